@@ -1,0 +1,1 @@
+"""Structural analysis that knows no CAD."""

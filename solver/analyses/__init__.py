@@ -1,0 +1,38 @@
+"""The analyses, found by type through one table."""
+
+from importlib import import_module
+from types import MappingProxyType, ModuleType
+
+from solver.analyses.progress import Progress, Reporter
+from solver.analyses.result import Result
+from solver.model.errors import InputError
+from solver.model.model import Model
+from solver.model.validation import validate
+
+# Each module has SETTINGS (the keys that it honours), review(model) and analyse(model, reporter).
+_ANALYSES = {"collapse": "solver.analyses.collapse"}
+
+
+def review(model: Model) -> list[str]:
+    """Raises what `solve` would raise before it starts to solve, and returns its warnings."""
+    _, module, warnings = _chosen(model)
+    return warnings + module.review(model)
+
+
+def solve(model: Model, progress: Progress | None = None) -> Result:
+    """Runs the model's analysis. `progress(share, text)` is called now and then, and cancels by returning False."""
+    name, module, warnings = _chosen(model)
+    results, own_warnings = module.analyse(model, Reporter(progress))
+    return Result(name, model.units, (*warnings, *own_warnings), MappingProxyType(results))
+
+
+def _chosen(model: Model) -> tuple[str, ModuleType, list[str]]:
+    validate(model)
+    if not model.bars:
+        raise InputError("the model has no bars: add some.")
+    name = model.analysis.get("type", "collapse")
+    if name not in _ANALYSES:
+        raise InputError(f"analysis/type: this version cannot run '{name}'. Choose one of: {', '.join(_ANALYSES)}.")
+    module = import_module(_ANALYSES[name])
+    unused = [key for key in model.analysis if key not in ("type", "load", *module.SETTINGS)]
+    return name, module, [f"The setting '{key}' has no meaning in a {name} analysis, and was not used." for key in unused]

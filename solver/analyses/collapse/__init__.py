@@ -1,0 +1,38 @@
+"""Rigid-plastic collapse of plane frames, and of plane and space trusses. docs/collapse.md gives the method."""
+
+from solver.analyses.collapse.answer import answer
+from solver.analyses.collapse.scope import check_scope
+from solver.analyses.collapse.search import search
+from solver.analyses.collapse.structure import Problem, Structure
+from solver.analyses.load_sets import load_sets, unapplied_loads
+from solver.analyses.progress import Reporter
+from solver.analyses.result import LoadResult
+from solver.model.errors import InputError
+from solver.model.model import Model
+
+SETTINGS = ("method", "interaction", "hinges", "constant")
+
+
+def review(model: Model) -> list[str]:
+    return _prepare(model)[1]
+
+
+def analyse(model: Model, report: Reporter) -> tuple[dict[str, LoadResult], list[str]]:
+    problems, warnings = _prepare(model)
+    results = {}
+    for index, problem in enumerate(problems):
+        results[problem.name], own_warnings = answer(problem, search(problem, report.part(index, len(problems))))
+        warnings += own_warnings
+    return results, warnings
+
+
+def _prepare(model: Model) -> tuple[list[Problem], list[str]]:
+    sets = load_sets(model)
+    warnings = check_scope(model, sets)
+    structure = Structure(model)
+    if not sets:
+        mend = "Every case is constant: name fewer under 'constant'." if model.loads else "Add a load."
+        raise InputError(f"there is no load to grow until collapse. {mend}")
+    warnings += unapplied_loads(model, sets)
+    problems = [Problem(structure, load_set) for load_set in sets]
+    return problems, warnings + structure.warnings + structure.idle_mechanisms()

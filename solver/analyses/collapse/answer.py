@@ -1,0 +1,118 @@
+"""Checks both bounds, and turns them into a result."""
+
+from types import MappingProxyType
+
+import numpy as np
+
+from solver.analyses.collapse.lower_bound import equilibrium, force_field
+from solver.analyses.collapse.mechanism import Mechanism, misfit
+from solver.analyses.collapse.search import Bounds, promised_gap
+from solver.analyses.collapse.structure import Problem
+from solver.analyses.result import Hinge, LoadResult, Shape
+from solver.mechanics.spans import MZ
+from solver.mechanics.statics import FACE
+from solver.model.arrays import Floats, Ints, expand, norm
+from solver.model.errors import NoAnswerError
+
+_MOST_RESIDUAL = 1e-6
+_NOTES = (
+    "Outside the mechanism the forces shown are one safe set, not the only one.",
+    "Buckling is not considered.",
+)
+
+
+def answer(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
+    structure, frame = problem.structure, problem.structure.frame
+    reactions, imbalance = equilibrium(problem, bounds.lower)
+    residual = max(imbalance, misfit(problem, bounds.mechanism))
+    if not residual < _MOST_RESIDUAL:
+        raise NoAnswerError(
+            f"the answer for load '{problem.name}' failed its own check of equilibrium and compatibility (by "
+            f"{residual:.1g}). Look for a near-mechanism, or strengths or lengths that differ by a factor of a million."
+        )
+    lower, upper = float(bounds.lower.factors[0]), bounds.mechanism.factor
+    at_nodes = structure.model.analysis.get("hinges") == "nodes"
+    forces = force_field(problem, bounds.lower)
+    forces.cubics[~frame.is_beam[problem.segments.bar], 1:] = 0.0
+    shape, hinges, slack = _moved(problem, bounds.shown)
+    for array in (forces.cubics, reactions, *vars(shape).values()):
+        array.flags.writeable = False
+    result = LoadResult(
+        load_factor=float(f"{upper if at_nodes else lower:.10g}"),
+        lower_bound=float(f"{lower:.10g}"),
+        upper_bound=float(f"{max(upper, lower) if upper > lower * (1 - 1e-9) else upper:.10g}"),
+        hinges=hinges,
+        factors=MappingProxyType(problem.load_set.factors),
+        slack=slack,
+        notes=_NOTES,
+        frame=frame,
+        shape=shape,
+        forces=forces,
+        reactions=reactions,
+        supported=structure.restraints.supported,
+    )
+    if abs(upper - lower) <= promised_gap(problem) * upper:
+        return result, []
+    cause = "with hinges at nodes only, the factor may be too high" if at_nodes else "the bounds did not meet"
+    return result, [
+        f"Load '{problem.name}': {cause}. The collapse factor lies between {lower:.7g} and {upper:.7g}; "
+        "the forces and reactions are those at the lower bound."
+    ]
+
+
+def _moved(problem: Problem, mechanism: Mechanism) -> tuple[Shape, tuple[Hinge, ...], tuple[str, ...]]:
+    """The mechanism, scaled so that the point that moves most moves by one; its hinges; and its slack cables."""
+    frame, segments = problem.structure.frame, problem.segments
+    real = norm(mechanism.strain / [frame.size, 1.0])
+    real = real > 1e-6 * real.max()
+    bar, at = segments.bar[mechanism.segment[real]], segments.distance(mechanism.segment, mechanism.t)[real]
+    at = np.where(frame.is_beam[bar] | (mechanism.t[real] != 0.5), at, frame.length[bar] / 2)
+    places, place = np.unique(bar + 1j * np.round(at / frame.length[bar], 11), return_inverse=True)
+    strain = np.zeros((len(places), 2))
+    np.add.at(strain, place, mechanism.strain[real])
+    bar = places.real.astype(int)
+    at = places.imag * frame.length[bar]
+
+    shape = _shape(problem, mechanism.motion, bar, at, strain)
+    size = float(norm(np.vstack([shape.displacement, shape.nodes[:, :3]])).max())
+    turn = float(np.abs(strain[:, 1]).max())
+    size = size if size > 1e-9 * turn * frame.size else turn  # a joint that only turns
+    slack = frame.is_cable[bar] & (strain[:, 0] < 0)
+    rows = zip(bar, at.tolist(), frame.point(bar, at).tolist(), (strain / size).tolist(), slack, strict=True)
+    hinges = tuple(
+        Hinge(frame.bar_names[index], distance, tuple(xyz), rotation + 0.0, extension + 0.0)
+        for index, distance, xyz, (extension, rotation), is_slack in rows
+        if not is_slack
+    )
+    scaled = Shape(shape.nodes / size, shape.bar, shape.at, shape.displacement / size)
+    return scaled, hinges, tuple(frame.bar_names[index] for index in np.unique(bar[slack]))
+
+
+def _shape(problem: Problem, motion: Floats, bar: Ints, at: Floats, strain: Floats) -> Shape:
+    structure, frame = problem.structure, problem.structure.frame
+    nodes, every = structure.at_nodes(motion), np.arange(len(frame.length))
+    slips = np.zeros((len(every), 2, 6))
+    slips[structure.releases] = -motion[len(structure.free) :]
+    gaps = frame.to_global(every, (slips * FACE)[..., :3] * [[1.0], [-1.0]])
+    ends = nodes[frame.nodes, :3] + np.cross(nodes[frame.nodes, 3:], frame.offsets) + gaps
+
+    # Each hinge has a point on either side, since it may stretch. A truss bar stretches as a whole.
+    beam = frame.is_beam[bar]
+    bar, at, strain = bar[beam], at[beam], strain[beam]
+    count = np.bincount(bar, minlength=len(every))
+    point_bar, rank = expand(2 + 2 * count)
+    first = (np.cumsum(count) - count)[point_bar]
+    hinge_at = np.append(at, 0.0)[np.minimum(first + (rank - 1) // 2, len(at))]
+    length = frame.length[point_bar]
+    point_at = np.where(rank == 0, 0.0, np.where(rank == 1 + 2 * count[point_bar], length, hinge_at))
+    share = point_at / length
+    displacement = ends[point_bar, 0] * (1 - share[:, None]) + ends[point_bar, 1] * share[:, None]
+
+    point, order = expand(count[point_bar])
+    hinge, x = first[point] + order, share[point]
+    place, own = at[hinge] / length[point], point_bar[point]
+    stretch = strain[hinge, 0] * ((rank[point] > 2 * order + 1) - x)
+    sag = -strain[hinge, 1] * length[point] * np.minimum(x * (1 - place), place * (1 - x))
+    across = frame.axes[own, np.where(structure.strength.forces[own, 1] == MZ, 1, 2)]
+    np.add.at(displacement, point, stretch[:, None] * frame.axes[own, 0] + sag[:, None] * across)
+    return Shape(nodes, point_bar, point_at, displacement)

@@ -1,0 +1,99 @@
+"""Which surface each bar yields on, and how large it is."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from solver.analyses.collapse.surfaces import AXIAL, BENDING, LINEAR, TENSION, Curved, Surface
+from solver.mechanics.frame import Frame
+from solver.mechanics.spans import MY, MZ, N
+from solver.model.arrays import Flags, Floats, Ints, changes
+from solver.model.errors import InputError, some
+from solver.model.freedoms import PLANES
+from solver.model.model import Model
+from solver.model.parts import Bar
+
+
+class Strength:
+    def __init__(self, model: Model, frame: Frame) -> None:
+        minor = _bends_about_y(model, frame)
+        kinds: dict[tuple[object, ...], int] = {}
+        found = []
+        kind_of_bar = np.zeros(len(minor), dtype=int)
+        for index, (name, bar) in enumerate(model.bars.items()):
+            key = (bar.section, bar.material, bar.kind, minor[index])
+            if key not in kinds:
+                kinds[key] = len(found)
+                found.append(_strength(model, name, bar, minor[index]))
+            kind_of_bar[index] = kinds[key]
+        if model.plane is None and frame.is_beam.any():
+            raise InputError(
+                "this version finds the collapse of plane frames and of trusses, not of space frames or grillages. "
+                "If the frame and its loads lie in one plane, set 'plane'; if it is pin-jointed, make its bars 'truss'."
+            )
+        self.surfaces = list(dict.fromkeys(surface for surface, _, _ in found))
+        self.surface: Ints = np.array([self.surfaces.index(surface) for surface, _, _ in found])[kind_of_bar]
+        self.capacity: Floats = np.array([values for _, *values in found])[kind_of_bar]  # Np, Mp; inf if it has none
+        self.forces: Ints = np.column_stack([np.full(len(minor), N), np.where(minor, MY, MZ)])
+        self.curved = any(isinstance(surface, Curved) for surface in self.surfaces)
+        self.interacts = self.curved or LINEAR in self.surfaces
+        self.warnings = _skew_sections(model)
+
+    def groups(self, bar: Ints) -> Iterator[tuple[Surface, Ints]]:
+        """Each surface, with the places in `bar` that yield on it."""
+        order = np.argsort(self.surface[bar], kind="stable")
+        for rows in np.split(order, np.flatnonzero(changes(self.surface[bar[order]])))[1:]:
+            yield self.surfaces[self.surface[bar[rows[0]]]], rows
+
+    def each(self, bar: Ints, measure: Callable[[Surface, Ints], Floats]) -> Floats:
+        """One number for each item of `bar`, from `measure(surface, rows)`."""
+        values = np.zeros(len(bar))
+        for surface, rows in self.groups(bar):
+            values[rows] = measure(surface, rows)
+        return values
+
+    def relative(self, bar: Ints, internal: Floats) -> Floats:
+        """n and m (places, 2, k) from the internal forces (places, 6, k)."""
+        return np.take_along_axis(internal, self.forces[bar, :, None], axis=1) / self.capacity[bar, :, None]
+
+
+def _bends_about_y(model: Model, frame: Frame) -> Flags:
+    if not model.plane:
+        return np.zeros(len(frame.length), dtype=bool)
+    about_y, about_z = np.abs(frame.axes[:, 1:, PLANES[model.plane].across]).T
+    for index in np.flatnonzero(frame.is_beam & (np.minimum(about_y, about_z) > 1e-5)):
+        raise InputError(
+            f"bars/{frame.bar_names[index]}: its section is skew to the frame's plane, so it would bend out of it. "
+            "In a plane collapse analysis, 'roll' must be a multiple of 90."
+        )
+    return frame.is_beam & (about_y > about_z)
+
+
+def _strength(model: Model, name: str, bar: Bar, minor: bool) -> tuple[Surface, float, float]:
+    if bar.section is None:
+        raise InputError(f"bars/{name}: the bar has no section, so no strength. Give it one, or use --section.")
+    section, fy = model.section(bar.section), model.material(bar.material).fy
+    key = "Np" if bar.kind != "beam" else "Mp_minor" if minor else "Mp"
+    capacity, squash = section.strength(key, fy), section.strength("Np", fy)
+    if capacity is None:
+        mend = f"Give the section '{key}', or give it a shape and the bar a material with 'fy'."
+        if section.strength(key, 1.0):
+            mend = "Give the bar a material with 'fy', such as S275, or use --material."
+        elif squash:
+            mend += " If the bar carries axial force alone, make its kind 'truss'."
+        raise InputError(f"bars/{name}: section '{bar.section}' has no plastic strength {key}. {mend}")
+    if bar.kind != "beam":
+        return TENSION if bar.kind == "cable" else AXIAL, capacity, np.inf
+    bending_alone = key in section.given and "Np" not in section.given and not section.outline
+    if squash is None or bending_alone or model.analysis.get("interaction") == "none":
+        return BENDING, np.inf, capacity
+    if section.properties is None:
+        return LINEAR, squash, capacity
+    return Curved(section.properties.profile_minor if minor else section.properties.profile), squash, capacity
+
+
+def _skew_sections(model: Model) -> list[str]:
+    names = dict.fromkeys(bar.section for bar in model.bars.values() if bar.kind == "beam" and bar.section)
+    skew = [name for name in names if (properties := model.section(name).properties) and properties.is_skew]
+    text = "Sections {} are unsymmetric: their strength holds only if the bars are restrained out of the plane."
+    return [text.format(some(skew))] if skew else []

@@ -1,0 +1,142 @@
+"""The equations of a collapse problem: equilibrium of the free freedoms, and no force through a release."""
+
+import numpy as np
+from scipy import sparse
+
+from solver.analyses.collapse.strength import Strength
+from solver.analyses.load_sets import LoadSet, require_in_plane
+from solver.mechanics import statics
+from solver.mechanics.frame import Frame
+from solver.mechanics.loading import loading
+from solver.mechanics.mobility import Mobility
+from solver.mechanics.restraints import restraints
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, Segments, simply_supported
+from solver.model.arrays import Floats, Ints
+from solver.model.errors import InputError, NoAnswerError, some
+from solver.model.freedoms import FREEDOMS
+from solver.model.model import Model
+
+
+class Structure:
+    """`matrix` · unknowns = loads, scaled to a typical force and length.
+
+    Unknowns: the basic forces that are `used`, then the forces in skew supports and in links.
+    Rows: the free freedoms, then the releases. A motion has the same rows: displacements, then slips at releases.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.frame = model, Frame(model)
+        frame = self.frame
+        self.strength = Strength(model, frame)
+        self.restraints = restraints(model, frame)
+        self.warnings = self.strength.warnings
+        self.length = float(np.median(frame.length))
+        capacity = self.strength.capacity / [1.0, self.length]
+        self.strengths = np.where(frame.is_beam, capacity[:, 1], capacity[:, 0])  # of each bar, as a force
+        self.force = float(min(np.median(self.strengths), 100 * self.strengths.min()))
+
+        about_y, about_z = (frame.is_beam & (self.strength.forces[:, 1] == moment) for moment in (MY, MZ))
+        self.used = np.column_stack([np.ones_like(about_y), about_y & about_z, about_z, about_z, about_y, about_y])
+        carried = np.zeros((len(frame.length), 1, 6), dtype=bool)
+        carried[:, 0, [N, VY, MZ, VZ, MY]] = self.used[:, [0, 2, 2, 4, 4]]
+        self.releases = np.nonzero(frame.released & carried)  # bar, end, internal force
+        self._warn_of_idle_releases(np.flatnonzero((frame.released & ~carried).any(axis=(1, 2)) & frame.is_beam))
+
+        self.free = np.flatnonzero(self.restraints.free)
+        is_moment = np.append(self.free % 6, self.releases[2]) >= 3
+        self.row_scale = self.force * np.where(is_moment, self.length, 1.0)
+        ties = sparse.vstack([self.restraints.skew, self.restraints.links], format="csr")
+        basic = np.nonzero(self.used)[1]
+        self.column_scale = self.force * np.append(np.where(basic == 0, 1.0, self.length), np.ones(ties.shape[0]))
+        self.unscaled = self._equations(ties)
+        self.matrix = (sparse.diags(1 / self.row_scale) @ self.unscaled @ sparse.diags(self.column_scale)).tocsr()
+        self.mobility = Mobility(self.matrix) if len(self.row_scale) else None
+
+    def _equations(self, ties: sparse.csr_matrix) -> sparse.csr_matrix:
+        bar, end, force = self.releases
+        values = statics.end_shapes(self.frame)[bar, end, force]
+        row, basic = np.nonzero(values)
+        released = sparse.csr_matrix((values[row, basic], (row, 6 * bar[row] + basic)), (len(bar), self.used.size))
+        bars = sparse.vstack([statics.equilibrium_matrix(self.frame)[self.free], released], format="csc")
+        tied = sparse.vstack([ties.T.tocsr()[self.free], sparse.csr_matrix((len(bar), ties.shape[0]))], format="csc")
+        return sparse.hstack([bars[:, np.flatnonzero(self.used)], tied], format="csr")
+
+    def _warn_of_idle_releases(self, bars: Ints) -> None:
+        """Releasing both ry and rz is a common way to say 'pinned'; releasing the wrong one alone is a slip."""
+        idle = np.setdiff1d(bars, self.releases[0])
+        if len(idle):
+            names = some([self.frame.bar_names[bar] for bar in idle])
+            self.warnings.append(f"The releases of bars {names} are out of the frame's plane, and free nothing in it.")
+
+    def right_side(self, nodal: Floats, field: Field) -> Floats:
+        """The loads that the unknowns must carry, unscaled."""
+        at_nodes = statics.unbalanced(self.frame, nodal, field).ravel()[self.free]
+        return np.append(at_nodes, -field.at_ends()[self.releases])
+
+    def at_nodes(self, motion: Floats) -> Floats:
+        """A motion's displacements (nodes, 6)."""
+        displacements = np.zeros(6 * len(self.frame.xyz))
+        displacements[self.free] = motion[: len(self.free)]
+        return displacements.reshape(-1, 6)
+
+    def free_part(self, scaled: Floats) -> Floats:
+        return self.mobility.free_part(scaled) if self.mobility else scaled
+
+    def describe(self, scaled: Floats) -> tuple[str, list[str]]:
+        """What moves in a scaled motion: a phrase, and the nodes."""
+        size = np.abs(self.at_nodes(scaled))
+        moves = size > 1e-4 * np.abs(scaled).max()
+        if moves[:, :3].any():
+            moves[:, 3:] = False
+        if not moves.any():
+            bars = np.unique(self.releases[0][np.abs(scaled[len(self.free) :]) > 1e-4 * np.abs(scaled).max()])
+            names = some([self.frame.bar_names[bar] for bar in bars])
+            return f"bars {names} slide in their releases", [self.frame.node_names[n] for n in self.frame.nodes[bars].flat]
+        nodes = np.flatnonzero(moves.any(axis=1))
+        directions = ", ".join(FREEDOMS[index] for index in np.flatnonzero(moves.any(axis=0)))
+        phrase = f"node{'s' * (len(nodes) > 1)} {self.frame.name_nodes(nodes)} can move ({directions})"
+        return phrase, [self.frame.node_names[node] for node in nodes]
+
+    def unstable(self, name: str, scaled: Floats, cause: str = "with no hinge forming") -> NoAnswerError:
+        phrase, nodes = self.describe(scaled)
+        return NoAnswerError(
+            f"the structure is unstable under load '{name}': it is a mechanism, in which {phrase} {cause}. "
+            "Add a support or a bar, or remove a release.",
+            nodes,
+        )
+
+    def idle_mechanisms(self) -> list[str]:
+        """A warning if some node can shift freely, though no load pushes it."""
+        shifts = np.zeros(len(self.row_scale), dtype=bool)
+        shifts[: len(self.free)] = self.free % 6 < 3
+        part = self.free_part(shifts * np.random.default_rng(0).standard_normal(len(shifts)))
+        if not part.any():
+            return []
+        return [
+            f"The structure is a mechanism that these loads happen not to drive: {self.describe(part * shifts)[0]} "
+            "with no hinge forming. The least load in that direction would make it unstable."
+        ]
+
+
+class Problem:
+    """A structure under one set of loads. Each pair holds the growing loads, then the constant ones."""
+
+    def __init__(self, structure: Structure, load_set: LoadSet) -> None:
+        model, frame = structure.model, structure.frame
+        self.structure, self.load_set, self.name = structure, load_set, load_set.name
+        self.loads = [loading(model, frame, factors) for factors in (load_set.growing, load_set.constant)]
+        for load in self.loads:
+            require_in_plane(frame, load, self.name)
+        self.segments = Segments(frame, self.loads)
+        self.fields = [simply_supported(frame, self.segments, load) for load in self.loads]
+        self.sides = [structure.right_side(load.nodal, f) for load, f in zip(self.loads, self.fields, strict=True)]
+        forces = [np.abs(load.as_point_forces(frame)[1]) / np.repeat([1.0, structure.length], 3) for load in self.loads]
+        self.largest = [float(force.max()) for force in forces]
+        if not self.largest[0]:
+            raise InputError(f"load '{self.name}' holds no force that grows, so nothing collapses. Add one to it.")
+        if not structure.restraints.supported.any():
+            raise NoAnswerError("the structure is unstable: it has no support. Add some.", frame.node_names)
+        for side, largest in zip(self.sides, self.largest, strict=True):
+            driven = structure.free_part(side / structure.row_scale)
+            if np.abs(driven).max(initial=0.0) > 1e-9 * largest / structure.force:
+                raise structure.unstable(self.name, driven)

@@ -1,0 +1,20 @@
+"""Model and result files: one module for each format."""
+
+from solver.formats import model_file, wincollapse
+from solver.formats.reading import Reading
+from solver.model.errors import InputError
+
+
+def read_text(text: str, length: str | None = None) -> Reading:
+    """Tells the format from the content. `length` is the unit of a format that has none."""
+    if text.lstrip().startswith(("{", "[")):
+        return Reading(model_file.from_dict(model_file.parse_json(text)))
+    if wincollapse.is_full(text):
+        return wincollapse.read_full(text, length or "m")
+    if wincollapse.is_simple(text):
+        return wincollapse.read_simple(text, length or "m")
+    first = text.strip().partition("\n")[0][:40]
+    raise InputError(
+        f"this is not a DXF drawing, a JSON model file or a WinCollapse file: it starts with {first!r}. "
+        "Remove anything that stands before the data, or save it in one of those formats."
+    )

@@ -1,0 +1,1 @@
+"""Statics and kinematics on arrays over all bars at once."""

@@ -1,0 +1,71 @@
+"""Equilibrium. Six basic forces settle a bar: N and T at its start, and Mz and My at both ends."""
+
+import numpy as np
+from scipy import sparse
+
+from solver.mechanics.frame import Frame
+from solver.mechanics.loading import Loading
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, Segments, T
+from solver.model.arrays import Floats, Ints, norm
+
+AXIAL, TORQUE, MZ_START, MZ_END, MY_START, MY_END = range(6)
+FACE = np.array([1.0, -1.0, -1.0, 1.0, -1.0, 1.0])  # from internal forces to fx .. mz on the face that looks to +x
+
+
+def shape(frame: Frame, bar: Ints, at: Floats) -> Floats:
+    """The internal forces that each unit basic force causes at these places: (places, internal, basic)."""
+    length = frame.length[bar]
+    matrix = np.zeros((len(bar), 6, 6))
+    matrix[:, N, AXIAL] = matrix[:, T, TORQUE] = 1.0
+    for shear, moment, start, end in ((VY, MZ, MZ_START, MZ_END), (VZ, MY, MY_START, MY_END)):
+        matrix[:, moment, start], matrix[:, moment, end] = 1 - at / length, at / length
+        matrix[:, shear, start], matrix[:, shear, end] = -1 / length, 1 / length
+    return matrix
+
+
+def end_shapes(frame: Frame) -> Floats:
+    """(bars, start and end, internal, basic)"""
+    every = np.arange(len(frame.length))
+    return np.stack([shape(frame, every, 0 * frame.length), shape(frame, every, frame.length)], axis=1)
+
+
+def basic_field(frame: Frame, segments: Segments, basic: Floats) -> Floats:
+    """The cubics that basic forces (bars, 6) add to a simply supported field."""
+    start, end = (
+        np.einsum("sij,sj->si", shape(frame, segments.bar, at), basic[segments.bar])
+        for at in (segments.start, segments.start + segments.length)
+    )
+    return np.stack([start, end - start, 0 * start, 0 * start], axis=-1)
+
+
+def on_nodes(frame: Frame, internal: Floats) -> Floats:
+    """What the nodes apply to bars whose ends carry these internal forces (bars, 2, ..., 6), in global axes."""
+    extra = (1,) * (internal.ndim - 3)
+    local = internal * FACE * np.reshape([-1.0, 1.0], (1, 2, *extra, 1))
+    every = np.arange(len(frame.length))
+    force, moment = frame.to_global(every, local[..., :3]), frame.to_global(every, local[..., 3:])
+    return np.concatenate([force, moment + np.cross(frame.offsets.reshape(-1, 2, *extra, 3), force)], axis=-1)
+
+
+def equilibrium_matrix(frame: Frame) -> sparse.csr_matrix:
+    """B, such that B · basic forces is what the nodes must be given. Its transpose gives the bars' deformations."""
+    blocks = on_nodes(frame, end_shapes(frame).swapaxes(2, 3))
+    bar, end, basic, freedom = np.nonzero(blocks)
+    places = (6 * frame.nodes[bar, end] + freedom, 6 * bar + basic)
+    return sparse.csr_matrix((blocks[bar, end, basic, freedom], places), shape=(6 * len(frame.xyz), 6 * len(blocks)))
+
+
+def unbalanced(frame: Frame, nodal: Floats, field: Field) -> Floats:
+    """The nodal loads less what the bars take from the nodes: (nodes, 6)."""
+    rest = nodal.copy()
+    np.subtract.at(rest, frame.nodes, on_nodes(frame, field.at_ends()))
+    return rest
+
+
+def overall_imbalance(frame: Frame, loads: list[tuple[float, Loading]], reactions: Floats) -> float:
+    """How far factored loads and reactions are from cancelling, as a share of their size. It uses no bar force."""
+    parts = [(factor, *load.as_point_forces(frame)) for factor, load in loads] + [(1.0, frame.xyz, reactions)]
+    arm = np.vstack([places for _, places, _ in parts]) - frame.xyz[0]
+    force = np.vstack([factor * forces for factor, _, forces in parts])
+    force[:, 3:] = (force[:, 3:] + np.cross(arm, force[:, :3])) / frame.size
+    return float(norm(force.sum(axis=0)[frame.moving]) / max(norm(force).sum(), 1e-300))

@@ -1,0 +1,1 @@
+"""What a structure is: nodes, bars, loads, units, sections and materials."""

@@ -1,0 +1,133 @@
+"""Every key of a model, with its kind. Files, the Python API and the JSON Schema all come from these tables."""
+
+from solver.model import units as u
+from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS, PLANES
+from solver.model.sections.shapes import SHAPES
+from solver.model.values import Choice, Count, Either, Flag, Kind, ListOf, MapOf, Quantity, Record, Text
+
+ANALYSIS_TYPES = (
+    *("collapse", "linear", "pushover", "shakedown", "second_order"),
+    *("buckling", "nonlinear", "modal", "critical", "motion"),
+)
+LOAD_DIMENSIONS = dict(zip(NODE_LOADS + LINE_LOADS, [u.FORCE] * 3 + [u.MOMENT] * 3 + [u.LINE_LOAD] * 3, strict=True))
+
+
+def _positive(dimension: u.Dimension, *names: str) -> dict[str, Kind]:
+    return dict.fromkeys(names, Quantity(dimension, "positive"))
+
+
+def _by_freedom(along: Kind, about: Kind) -> dict[str, Kind]:
+    return dict(zip(FREEDOMS, [along] * 3 + [about] * 3, strict=True))
+
+
+def _by_end(kind: Kind) -> Record:
+    return Record({"start": kind, "end": kind})
+
+
+def _one_or_two(kind: Kind) -> Either:
+    return Either(kind, ListOf(kind, 2))
+
+
+NAME = Text()
+NAMES = Either(NAME, ListOf(NAME))
+NUMBER = Quantity()
+LENGTH = Quantity(u.LENGTH)
+POINT = ListOf(LENGTH, 3)
+PLANE = Choice(PLANES)
+UP = Choice("YZ")
+FREEDOM_LIST = ListOf(Choice(FREEDOMS))
+_SPRINGS = Record(_by_freedom(Quantity(u.LINE_LOAD, "not negative"), Quantity(u.MOMENT, "not negative")))
+_RING = ListOf(ListOf(LENGTH, 2))
+
+UNITS = Record({"length": Choice(u.LENGTHS), "force": Choice(u.FORCES), "mass": Choice(u.MASSES)}, ("length", "force"))
+MATERIAL = Record(
+    {
+        **_positive(u.STRESS, "E", "G", "fy", "fu"),
+        "nu": NUMBER,
+        "density": Quantity(u.DENSITY, "not negative"),
+        "alpha": NUMBER,
+    }
+)
+SECTION_DIMENSIONS: dict[str, Kind] = {
+    **_positive(u.LENGTH, "b", "h", "d", "t", "tw", "tf"),
+    **dict.fromkeys(("r", "r_inner", "r_toe"), Quantity(u.LENGTH, "not negative")),
+    "slope": Quantity(u.NUMBER, "not negative"),
+    "points": _RING,
+    "holes": ListOf(_RING),
+}
+SECTION_VALUES: dict[str, Kind] = {
+    **_positive(u.Dimension(length=2), "A", "As", "As_minor"),
+    **_positive(u.Dimension(length=4), "I", "I_minor", "J"),
+    **_positive(u.Dimension(length=3), "Wpl", "Wpl_minor"),
+    **_positive(u.MOMENT, "Mp", "Mp_minor", "Tp"),
+    **_positive(u.FORCE, "Np"),
+}
+SECTION = Record({"catalog": NAME, "shape": Choice(SHAPES), **SECTION_DIMENSIONS, **SECTION_VALUES, "shear": Flag()})
+BAR_PROPERTIES: dict[str, Kind] = {
+    **dict.fromkeys(("section", "material", "label", "layer"), NAME),
+    "kind": Choice(("beam", "truss", "cable")),
+    "roll": NUMBER,
+    "y_toward": POINT,
+    "releases": _by_end(FREEDOM_LIST),
+    "springs": _by_end(_SPRINGS),
+    "offsets": _by_end(POINT),
+    "prestress": Quantity(u.FORCE),
+    "divisions": Count(),
+}
+BAR = Record({"nodes": ListOf(NAME, 2), **BAR_PROPERTIES}, ("nodes",))
+SUPPORT = Record(
+    {
+        "fixed": Either(Choice(("fixed", "pinned", "roller")), FREEDOM_LIST),
+        "springs": _SPRINGS,
+        "angle": NUMBER,
+        "axes": ListOf(ListOf(NUMBER, 3), 2),
+    }
+)
+LINK = Record({"master": NAME, "nodes": ListOf(NAME), "dofs": FREEDOM_LIST}, ("master", "nodes"))
+SLIDER = Record(
+    {"node": NAME, "path": ListOf(NAME), "kind": Choice(("prismatic", "cylindrical"))}, ("node", "path", "kind")
+)
+_MASS = Quantity(u.MASS, "not negative")
+MASS = Either(_MASS, Record({"mass": _MASS, "inertia": Quantity(u.Dimension(length=2, mass=1), "not negative")}))
+LOAD = Record(
+    {
+        **dict.fromkeys(("case", "history", "node", "bar"), NAME),
+        **{name: Quantity(LOAD_DIMENSIONS[name]) for name in NODE_LOADS},
+        **_by_freedom(LENGTH, NUMBER),
+        **dict.fromkeys(LINE_LOADS, _one_or_two(Quantity(u.LINE_LOAD))),
+        **dict.fromkeys(("at", "from", "to"), LENGTH),
+        "axes": Choice(("global", "local", "projected")),
+        **dict.fromkeys(("temperature", "gradient", "self_weight"), NUMBER),
+    }
+)
+COMBINATION = MapOf(NUMBER)
+HISTORY = ListOf(ListOf(NUMBER, 2))
+ANALYSIS = Record(
+    {
+        "type": Choice(ANALYSIS_TYPES),
+        **dict.fromkeys(("load", "constant", "record"), NAMES),
+        "method": Choice(("auto", "kinematic", "static", "mechanisms")),
+        "interaction": Choice(("axial", "none")),
+        "hinges": Choice(("anywhere", "nodes")),
+        "ranges": MapOf(ListOf(NUMBER, 2)),
+        **dict.fromkeys(("modes", "steps"), Count()),
+        "control": Choice(("load", "arc_length")),
+        "mass": Choice(("consistent", "lumped")),
+        **dict.fromkeys(("second_order", "prestressed", "inertia"), Flag()),
+        **_positive(u.TIME, "duration", "dt"),
+        "integrator": Choice(("newmark", "generalized_alpha")),
+        "damping": Quantity(u.NUMBER, "not negative"),
+    }
+)
+
+NAMED_GROUPS: dict[str, Kind] = {
+    "materials": MATERIAL,
+    "sections": SECTION,
+    "nodes": POINT,
+    "bars": BAR,
+    "supports": SUPPORT,
+    "masses": MASS,
+    "combinations": COMBINATION,
+    "histories": HISTORY,
+}
+LISTED_GROUPS: dict[str, Kind] = {"links": LINK, "sliders": SLIDER, "loads": LOAD}

@@ -1,0 +1,75 @@
+"""A section as the user gave it, and its values with plain ones overriding computed ones."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+from solver.model.errors import InputError
+from solver.model.keys import SECTION_DIMENSIONS
+from solver.model.sections import catalogue
+from solver.model.sections.outline import Outline
+from solver.model.sections.properties import Properties
+from solver.model.sections.shapes import SHAPES
+from solver.model.units import LENGTHS, Units
+
+
+@dataclass(frozen=True)
+class Section:
+    given: Mapping[str, Any]  # the keys of the model file, in the model's units
+    outline: Outline | None = field(default=None, compare=False)
+
+    @cached_property
+    def properties(self) -> Properties | None:
+        return Properties(self.outline) if self.outline else None
+
+    def value(self, name: str) -> float | None:
+        """`A`, `I`, `Wpl` and the like: as given, else from the outline, else None."""
+        return self.given[name] if name in self.given else getattr(self.properties, name, None)
+
+    def strength(self, name: str, fy: float | None) -> float | None:
+        """`Np`, `Mp` or `Mp_minor`: as given, else from the yield stress, else None."""
+        if name in self.given:
+            return self.given[name]
+        modulus = self.value({"Np": "A", "Mp": "Wpl", "Mp_minor": "Wpl_minor"}[name])
+        return modulus * fy if modulus and fy else None
+
+
+def section_from(keys: Mapping[str, Any], where: str, units: Units) -> Section:
+    try:
+        return Section(keys, _outline(keys, units))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+@lru_cache(maxsize=512)
+def catalogue_section(name: str, units: Units) -> Section | None:
+    return section_from({"catalog": name}, f"section {name}", units) if catalogue.find(name) else None
+
+
+def _outline(keys: Mapping[str, Any], units: Units) -> Outline | None:
+    dimensions = {key: value for key, value in keys.items() if key in SECTION_DIMENSIONS}
+    if "catalog" in keys:
+        if dimensions or "shape" in keys:
+            raise InputError("a 'catalog' section has its own shape and dimensions: remove yours, or 'catalog'.")
+        return _from_catalogue(keys["catalog"], units)
+    if "shape" not in keys:
+        for key in dimensions.keys() - {"h"}:  # a depth alone serves temperature gradients
+            raise InputError(f"'{key}' is a dimension of a shape: add 'shape'.")
+        return None
+    parameters = inspect.signature(SHAPES[keys["shape"]]).parameters
+    needed = [name for name, parameter in parameters.items() if parameter.default is parameter.empty]
+    for key in dimensions.keys() - parameters.keys():
+        raise InputError(f"the shape '{keys['shape']}' has no '{key}'. It takes {', '.join(parameters)}.")
+    for key in needed - dimensions.keys():
+        raise InputError(f"the shape '{keys['shape']}' needs '{key}'. Give {', '.join(needed)}.")
+    return SHAPES[keys["shape"]](**dimensions)
+
+
+def _from_catalogue(name: str, units: Units) -> Outline:
+    entry = catalogue.find(name)
+    if entry is None:
+        raise InputError(catalogue.missing_section(name))
+    scale = LENGTHS["mm"] / LENGTHS[units.length]
+    return SHAPES[entry.shape](**{key: size * (1 if key == "slope" else scale) for key, size in entry.dimensions.items()})
