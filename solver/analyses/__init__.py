@@ -23,7 +23,7 @@ def solve(model: Model, progress: Progress | None = None) -> Result:
     """Runs the model's analysis. `progress(share, text)` is called now and then, and cancels by returning False."""
     name, module, warnings = _chosen(model)
     results, own_warnings = module.analyse(model, Reporter(progress))
-    return Result(name, model.units, (*warnings, *own_warnings), MappingProxyType(results))
+    return Result(name, model.units, (*model.warnings, *warnings, *own_warnings), MappingProxyType(results))
 
 
 def _chosen(model: Model) -> tuple[str, ModuleType, list[str]]:
@@ -35,4 +35,8 @@ def _chosen(model: Model) -> tuple[str, ModuleType, list[str]]:
         raise InputError(f"analysis/type: this version cannot run '{name}'. Choose one of: {', '.join(_ANALYSES)}.")
     module = import_module(_ANALYSES[name])
     unused = [key for key in model.analysis if key not in ("type", "load", *module.SETTINGS)]
-    return name, module, [f"The setting '{key}' has no meaning in a {name} analysis, and was not used." for key in unused]
+    return (
+        name,
+        module,
+        [f"The setting '{key}' has no meaning in a {name} analysis, and was not used." for key in unused],
+    )

@@ -74,7 +74,9 @@ class Rows:
     def next(self, expected: str) -> Row:
         row = next(self._rest, None)
         if row is None:
-            raise InputError(f"the file ends before {expected}. Correct the count or, if it is cut short, save it again.")
+            raise InputError(
+                f"the file ends before {expected}. Correct the count or, if it is cut short, save it again."
+            )
         return row
 
     def require_end(self, last: str) -> None:

@@ -94,7 +94,9 @@ def _blocks(text: str) -> dict[str, list[Row]]:
             blocks[name].append(row)
     for name in _BLOCKS:
         if name not in counts:
-            raise InputError(f"the block {name}, or its count '/n', is missing. If the file is cut short, save it again.")
+            raise InputError(
+                f"the block {name}, or its count '/n', is missing. If the file is cut short, save it again."
+            )
         if len(blocks[name]) != counts[name]:
             raise InputError(
                 f"the block {name} announces {counts[name]} rows and has {len(blocks[name])}. "

@@ -37,7 +37,7 @@ class Loading:
         return places, np.vstack([self.nodal, frame.to_global(bar, local).reshape(-1, 6)])
 
 
-def loading(model: Model, frame: Frame, factors: Mapping[str, float]) -> Loading:
+def loading(model: Model, frame: Frame, factors: Mapping[str, float], self_weight: bool = True) -> Loading:
     """Settlements and temperatures are not forces, and are left to the analysis."""
     active = [(factors[load.case], load) for load in model.loads if factors.get(load.case)]
     nodal = np.zeros((len(frame.xyz), 6))
@@ -47,7 +47,7 @@ def loading(model: Model, frame: Frame, factors: Mapping[str, float]) -> Loading
     points = _points(frame, [(factor, load) for factor, load in active if isinstance(load, PointLoad)])
     lines = _lines(frame, [(factor, load) for factor, load in active if isinstance(load, LineLoad)])
     gravity = sum(factor * load.self_weight for factor, load in active if isinstance(load, SelfWeight))
-    if gravity:
+    if gravity and self_weight:
         own = _self_weight(model, frame, gravity)
         lines = (np.append(lines[0], own[0]), np.vstack([lines[1], own[1]]), np.vstack([lines[2], own[2]]))
     return Loading(nodal, *points, *lines)

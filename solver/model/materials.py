@@ -31,4 +31,6 @@ def built_in_steel(name: str, units: Units) -> Material | None:
         return None
     row = table("steels")[known]
     stresses = {key: units.convert(row[key], "MPa", STRESS) for key in ("E", "fy", "fu")}
-    return Material(**stresses, nu=row["nu"], density=units.convert(row["density"], "kg/m3", DENSITY), alpha=row["alpha"])
+    return Material(
+        **stresses, nu=row["nu"], density=units.convert(row["density"], "kg/m3", DENSITY), alpha=row["alpha"]
+    )

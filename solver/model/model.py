@@ -46,6 +46,7 @@ class Model:
         self.combinations: dict[str, dict[str, float]] = {}
         self.histories: dict[str, tuple[tuple[float, float], ...]] = {}
         self.analysis: dict[str, Any] = {}
+        self.warnings: list[str] = []  # from reading it; they are repeated in every result
 
     def add_node(self, name: str, x: Number, y: Number, z: Number = 0.0) -> None:
         self.add("nodes", name, (x, y, z))
@@ -116,7 +117,9 @@ class Model:
         """The material of that name: the model's own, else a built-in steel. No name gives one with no properties."""
         found = Material() if name is None else self.materials.get(name) or built_in_steel(name, self.units)
         if found is None:
-            raise InputError(f"there is no material '{name}'. {suggest(str(name), [*self.materials, *table('steels')])}")
+            raise InputError(
+                f"there is no material '{name}'. {suggest(str(name), [*self.materials, *table('steels')])}"
+            )
         return found
 
 

@@ -14,7 +14,9 @@ def check_scope(model: Model, sets: list[LoadSet]) -> list[str]:
     cases = {case for load_set in sets for case, factor in load_set.factors.items() if factor}
     loads = [load for load in model.loads if load.case in cases]
     bars = model.bars.items()
-    on_trusses = [load for load in loads if isinstance(load, PointLoad | LineLoad) and model.bars[load.bar].kind != "beam"]
+    on_trusses = [
+        load for load in loads if isinstance(load, PointLoad | LineLoad) and model.bars[load.bar].kind != "beam"
+    ]
     no_effect = "cannot change a rigid-plastic collapse load, and"
     remarks = {
         "Springs never yield, so those of supports {} act as rigid.": [

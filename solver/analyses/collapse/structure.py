@@ -91,7 +91,9 @@ class Structure:
         if not moves.any():
             bars = np.unique(self.releases[0][np.abs(scaled[len(self.free) :]) > 1e-4 * np.abs(scaled).max()])
             names = some([self.frame.bar_names[bar] for bar in bars])
-            return f"bars {names} slide in their releases", [self.frame.node_names[n] for n in self.frame.nodes[bars].flat]
+            return f"bars {names} slide in their releases", [
+                self.frame.node_names[n] for n in self.frame.nodes[bars].flat
+            ]
         nodes = np.flatnonzero(moves.any(axis=1))
         directions = ", ".join(FREEDOMS[index] for index in np.flatnonzero(moves.any(axis=0)))
         phrase = f"node{'s' * (len(nodes) > 1)} {self.frame.name_nodes(nodes)} can move ({directions})"

@@ -42,7 +42,9 @@ def attempt(problem: Problem, rows: Rows, grows: int, optimise: Optimiser) -> Tr
     held = 1.0 if grows == GROWING else 0.0
     bar = problem.segments.bar[rows.segment]
     by_load = [
-        np.einsum("ri,rik,rk->r", rows.normal, structure.strength.relative(bar, field.cubics[rows.segment]), rows.weights)
+        np.einsum(
+            "ri,rik,rk->r", rows.normal, structure.strength.relative(bar, field.cubics[rows.segment]), rows.weights
+        )
         for field in problem.fields
     ]
     conditions = sparse.hstack([_by_unknown(problem, rows), _column(unit * by_load[grows])], format="csr")

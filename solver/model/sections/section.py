@@ -72,4 +72,6 @@ def _from_catalogue(name: str, units: Units) -> Outline:
     if entry is None:
         raise InputError(catalogue.missing_section(name))
     scale = LENGTHS["mm"] / LENGTHS[units.length]
-    return SHAPES[entry.shape](**{key: size * (1 if key == "slope" else scale) for key, size in entry.dimensions.items()})
+    return SHAPES[entry.shape](
+        **{key: size * (1 if key == "slope" else scale) for key, size in entry.dimensions.items()}
+    )

@@ -41,7 +41,9 @@ def _mesh(polygons: list[Floats]) -> tuple[Floats, Ints, Ints]:
     start, end = sides(polygons)
     area, lengths = sum(map(signed_area, polygons)), norm(end - start)
     ring_of_side = expand(np.array([len(polygon) for polygon in polygons]))[0]
-    spacing = max(min(2 * area / lengths.sum() / _ACROSS_A_WALL, lengths.sum() / 200), lengths.sum() / _MOST_ON_THE_EDGE)
+    spacing = max(
+        min(2 * area / lengths.sum() / _ACROSS_A_WALL, lengths.sum() / 200), lengths.sum() / _MOST_ON_THE_EDGE
+    )
     for _ in range(5):
         counts = np.ceil(lengths / spacing).astype(int)
         side, rank = expand(counts)

@@ -1,0 +1,138 @@
+"""Builds the Model, in m and kN, from what was found in the drawing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dxfbridge.drawn_loads import Entry
+from dxfbridge.layers import Layers
+from dxfbridge.log import Log
+from dxfbridge.skeleton import Skeleton
+from solver.model.arrays import changes, dot
+from solver.model.errors import InputError, some
+from solver.model.freedoms import ENDS, FREEDOMS, PLANES, held_by
+from solver.model.model import Model
+from solver.model.parts import Support
+from solver.model.sections.catalogue import looks_like_a_section, missing_section
+from solver.model.tables import table
+
+_USUAL_STEEL = "S235"
+_STRENGTHS = {"Mp", "Mp_minor", "Np", "Tp"}  # a section that is these alone has no use for a material
+_AT_DRAWN_ENDS = ("releases", "springs", "offsets")
+
+
+def empty_model(skeleton: Skeleton, loads: Sequence[Entry], general: dict[str, Any], log: Log) -> Model:
+    """A flat drawing is a plane frame, unless a load leaves its plane."""
+    extent = np.ptp(skeleton.frame.nodes, axis=0)
+    flat = [name for name, plane in PLANES.items() if extent[plane.across] <= skeleton.scale.tolerance]
+    if general.get("up") in ("Y", "Z"):
+        flat.sort(key=lambda name: general["up"] not in name)
+    plane = next((name for name in flat if not any(_leaves(load, name, general) for load in loads)), None)
+    if "plane" in general:
+        plane = None if general["plane"] == "none" else general["plane"]
+        if plane and plane not in flat:
+            log.add(
+                "error", "plane", f"'plane' is {plane}, but the members do not lie in it. Correct it, or remove it."
+            )
+            plane = None
+    elif flat and not plane:
+        log.add("note", "plane", f"The members lie in {flat[0]}, but a load leaves that plane: this is a grillage.")
+    model = Model(plane=plane, up=general.get("up"), title=general.get("title", ""))
+    nodes = skeleton.frame.nodes / (1 / skeleton.scale.metres)
+    if plane:
+        nodes[:, PLANES[plane].across] = np.median(nodes[:, PLANES[plane].across])
+    model.nodes = {str(number): tuple(point) for number, point in enumerate((nodes + 0.0).tolist(), 1)}
+    return model
+
+
+def _leaves(load: Entry, plane: str, general: dict[str, Any]) -> bool:
+    across = "z" if load.get("axes") == "local" else "xyz"[PLANES[plane].across]
+    if load.get("self_weight") and general.get("up", "").lower() == across:
+        return True
+    outside = [kind + across for kind in "fqu"] + [kind + axis for kind in "mr" for axis in "xyz" if axis != across]
+    return any(np.any(load.get(key, 0.0)) for key in outside)
+
+
+def complete_properties(
+    model: Model, properties: dict[str, dict[str, Any]], layers: Layers, general: dict[str, Any], log: Log
+) -> None:
+    """Gives each layer the default section and material where it names none, and checks the ones it names."""
+    assumed = []
+    for key in ("section", "material"):
+        if key in general and all(key in keys for keys in properties.values()):
+            log.add("warning", "unused", f"Every member has its own {key}, so '{general[key]}' was not used.")
+    for name, keys in properties.items():
+        meaning = layers.meaning[name]
+        with log.refusals("section", lead=f"layer {name}: "):
+            for word in meaning.unknown:
+                if "section" not in keys and looks_like_a_section(word):
+                    raise InputError(missing_section(word))
+                if "material" not in keys and not looks_like_a_section(word):
+                    raise InputError(f"there is no steel '{word}'. Use one of: {', '.join(table('steels'))}.")
+            keys |= {key: general[key] for key in ("section", "material") if key in general and key not in keys}
+            if meaning.section and keys["section"] == meaning.bar["section"] and keys["section"] not in model.sections:
+                model.add_section(keys["section"], **meaning.section)
+            model.material(keys.get("material"))
+            section = model.section(keys["section"]) if "section" in keys else None
+            if section and "material" not in keys and not section.given.keys() <= _STRENGTHS:
+                keys["material"] = _USUAL_STEEL
+                assumed.append(name)
+    if assumed:
+        text = (
+            f"No material is given for layers {some(assumed)}: {_USUAL_STEEL} is assumed. Add one to the layer's name"
+        )
+        log.add("warning", "material", f"{text}, or give --material.")
+
+
+def add_bars(
+    model: Model, skeleton: Skeleton, properties: dict[str, dict[str, Any]], pins: set[tuple[int, int]], log: Log
+) -> None:
+    frame = skeleton.frame
+    first = changes(skeleton.piece_member)
+    piece = np.unique(frame.piece_bar, return_index=True)[1]
+    drawn_ends = np.column_stack([first, np.append(first[1:], True)])[piece].tolist()
+    for bar, (nodes, member) in enumerate(zip(frame.bars.tolist(), skeleton.bar_member.tolist(), strict=True)):
+        item = skeleton.members[member]
+        keys = {"layer": item.layer} | properties[item.layer]
+        keys.pop("join_crossings", None)
+        for key in _AT_DRAWN_ENDS:
+            if key in keys:
+                keys[key] = {end: value for end, value in keys[key].items() if drawn_ends[bar][ENDS.index(end)]}
+        if "offsets" in keys and not all(drawn_ends[bar]):
+            log.add("warning", "offsets", "it is split into several bars, and only its two ends are offset.", item)
+        for side, end in enumerate(ENDS):
+            if (bar, side) in pins and keys.get("kind", "beam") == "beam":
+                turns = ("rz",) if model.plane and not keys.keys() & {"roll", "y_toward"} else ("ry", "rz")
+                releases = keys.get("releases", {})
+                keys["releases"] = releases | {end: tuple(dict.fromkeys((*releases.get(end, ()), *turns)))}
+        model.add_bar(str(bar + 1), str(nodes[0] + 1), str(nodes[1] + 1), **keys)
+
+
+def add_supports(model: Model, skeleton: Skeleton, supports: Sequence[tuple[int, dict[str, Any]]], log: Log) -> None:
+    for node, keys in supports:
+        name, fixed = str(node + 1), keys.get("fixed", ())
+        new = Support(**keys | {"fixed": held_by(fixed, model.plane, model.up) if isinstance(fixed, str) else fixed})
+        old = model.supports.setdefault(name, new)
+        if old == new:
+            continue
+        place = skeleton.frame.nodes[node]
+        if (old.angle, old.axes) != (new.angle, new.axes):
+            log.add("error", "support", f"node {name} has two supports with different axes. Remove one.", at=place)
+        both = tuple(freedom for freedom in FREEDOMS if freedom in old.fixed + new.fixed)
+        model.supports[name] = Support(both, {**old.springs, **new.springs}, old.angle, old.axes)
+        log.add("warning", "support", f"Node {name} has two different supports, and is held by both.", at=place)
+
+
+def add_load(model: Model, entry: Entry) -> None:
+    keys = dict(entry)
+    for key in keys.keys() & {"node", "bar"}:
+        keys[key] = str(keys[key] + 1)
+    if "at" in keys:
+        bar = model.bars[keys["bar"]]
+        start, end = (np.array(model.nodes[node]) for node in bar.nodes)
+        place = start + keys["at"] * (end - start)
+        start, end = start + bar.offsets.get("start", 0.0), end + bar.offsets.get("end", 0.0)
+        length = float(np.linalg.norm(end - start))
+        keys["at"] = float(f"{np.clip(dot(place - start, end - start) / length, 0.0, length):.12g}")
+    model.append("loads", keys, "the load")

@@ -1,0 +1,84 @@
+"""Opens a DXF with ezdxf, and refuses a file from which anything would be lost."""
+
+import io
+import logging
+import re
+from collections.abc import Iterator
+
+from ezdxf.document import Drawing
+from ezdxf.lldxf import types
+from ezdxf.lldxf.types import DXFBinaryTag, DXFTag
+
+from dxfbridge.tags import TagFile
+from solver.model.errors import InputError
+from solver.model.findings import Finding
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+_NUMERIC = types.BYTES | types.INT16 | types.INT32 | types.INT64 | types.DOUBLE
+_FOLLOWERS = ("SECTION", "ENDSEC", "EOF", "VERTEX", "SEQEND", "ATTRIB")
+
+
+def open_document(file: TagFile) -> tuple[Drawing, list[Finding]]:
+    """The strict loader first, then the one that repairs a file's structure."""
+    try:
+        return Drawing.load(_tags(file)), []
+    except InputError:
+        raise
+    except Exception as error:  # ezdxf fails in many ways on a damaged file
+        cause = str(error).removeprefix("DXFStructureError: ").strip(". \n") or type(error).__name__
+    damaged = InputError(f"the drawing is damaged ({cause}). Open it in a CAD program, audit it, and save it again.")
+    if file.binary:
+        raise damaged
+    document = _recovered(file)
+    drawn = sum(record.section == "ENTITIES" and record.kind not in _FOLLOWERS for record in file.records)
+    if document is None or sum(len(layout) for layout in document.layouts) < drawn:
+        raise damaged
+    return document, [Finding("note", "repaired", f"The file's structure is faulty ({cause}), but all of it was read.")]
+
+
+def _recovered(file: TagFile) -> Drawing | None:
+    from ezdxf import recover
+
+    values = [
+        _plain_number(file, index) if code in _NUMERIC else file.values[index] for index, code in enumerate(file.codes)
+    ]
+    clean = b"".join(b"%d\n%s\n" % tag for tag in zip(file.codes, values, strict=True))
+    try:
+        return recover.read(io.BytesIO(clean))[0]
+    except Exception:
+        return None
+
+
+def _tags(file: TagFile) -> Iterator[DXFTag]:
+    encoding = file.encoding
+    for index, (code, value) in enumerate(zip(file.codes, file.values, strict=True)):
+        if code in _NUMERIC:
+            yield DXFTag(code, value if file.binary else value.decode("latin-1").replace(",", "."))
+        elif file.binary and code in types.BINARY_DATA:
+            yield DXFBinaryTag(code, value)
+        elif code != 999:
+            yield DXFTag(
+                code, file.text(index) if code in (0, 2, 5, 8) and value.isascii() else _decoded(value, encoding)
+            )
+
+
+def _decoded(value: bytes, encoding: str) -> str:
+    """Some programs write UTF-8 under an older header, and some a code page under a newer one."""
+    for attempt in ("utf-8", encoding):
+        try:
+            return value.decode(attempt)
+        except UnicodeDecodeError:
+            continue
+    return value.decode("cp1252", errors="replace")
+
+
+def _plain_number(file: TagFile, index: int) -> bytes:
+    """The repairing loader would read what it can of a damaged number, and say nothing."""
+    value: bytes = file.values[index].strip().replace(b",", b".")
+    if not re.fullmatch(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value):
+        raise InputError(
+            f"line {2 * index + 2}: the drawing is damaged: '{file.text(index)[:30]}' is not a number. "
+            "Save it again from the CAD program."
+        )
+    return value

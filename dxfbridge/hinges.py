@@ -1,0 +1,56 @@
+"""Turns the marks of the HINGES layer into released bar ends."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dxfbridge.items import Item
+from dxfbridge.log import Log
+from dxfbridge.skeleton import Skeleton
+from dxfbridge.symbols import outermost
+from solver.model.arrays import Floats, norm
+from solver.model.proximity import along
+
+_END_ZONE = 0.05  # of a bar's length
+
+
+def place_hinges(skeleton: Skeleton, items: Sequence[Item], log: Log) -> tuple[Skeleton, set[tuple[int, int]]]:
+    """The skeleton with a node at each pin, and the released ends as (bar, 0 or 1)."""
+    pins: list[Floats] = []
+    ends: list[tuple[Floats, Floats]] = []  # the node, and a point of the bar beside it
+    frame, scale = skeleton.frame, skeleton.scale
+    for item in _marks(outermost(items), log):
+        centre = item.anchor
+        distance, node = frame.node_tree.query(centre)
+        hit = frame.index.nearest(centre, scale.tolerance)
+        bar, t = hit.segment[0], hit.t[0]
+        place = along(frame.segments[bar], t)
+        if hit.distance[0] > max(scale.near, item.size):
+            log.add("error", "hinge", "this hinge reaches no member. Snap it to a node or onto a member.", item)
+        elif distance <= scale.tolerance or t in (0, 1) or (distance <= scale.near and len(hit.t) > 1):
+            pins.append(frame.nodes[node])
+        elif len(hit.t) > 1:
+            log.add("error", "hinge", "this hinge lies on two members that are not joined. Move it onto one.", item)
+        elif min(t, 1 - t) <= _END_ZONE * (1 + 1e-9):
+            ends.append((frame.segments[bar, round(t)], place))
+        else:
+            pins.append(place)
+    skeleton = skeleton.cut_at(pins)
+    frame = skeleton.frame
+    pinned = np.isin(frame.bars, [skeleton.node_at(pin) for pin in pins])
+    released = {(int(bar), int(side)) for bar, side in np.argwhere(pinned)}
+    for node_place, beside in ends:
+        bar = frame.index.nearest(beside).segment[0]
+        released.add((int(bar), int(norm(frame.segments[bar] - node_place).argmin())))
+    return skeleton, released
+
+
+def _marks(items: Sequence[Item], log: Log) -> Iterator[Item]:
+    for item in items:
+        if item.kind in ("point", "circle"):
+            yield item
+        elif item.kind == "block":
+            inner = [each for each in item.descendants() if each.kind in ("point", "circle")]
+            yield from inner or [item]
+        elif item.kind != "text" and item.entity != "HATCH":
+            log.add("error", "hinge", "a hinge must be a POINT or a CIRCLE. Redraw it, or move it off the layer.", item)

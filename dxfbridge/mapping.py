@@ -1,0 +1,99 @@
+"""The mapping file, which says what an existing drawing's layers mean, and the options that go with it."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from solver.formats.model_file import require_format
+from solver.formats.text import decode, read_bytes
+from solver.model import keys
+from solver.model.errors import InputError
+from solver.model.freedoms import PLANES
+from solver.model.units import LENGTH, LENGTHS, Units, split_quantity
+from solver.model.values import Choice, Count, Either, Flag, Kind, ListOf, MapOf, Record, Schema
+
+FORMAT = 1
+
+
+class _Tolerance:
+    """A length with its unit, or a bare number in the drawing's unit, which is not known yet."""
+
+    def read(self, value: Any, where: str, units: Units) -> tuple[float, str]:
+        keys.LENGTH.read(value, where, units)
+        size, unit = split_quantity(value) if isinstance(value, str) else (float(value), "")
+        if size <= 0:
+            raise InputError(f"{where}: give a length above zero, such as 10mm.")
+        return (Units().convert(size, unit, LENGTH), "m") if unit else (size, "")
+
+    def schema(self) -> Schema:
+        return keys.LENGTH.schema()
+
+
+GENERAL: dict[str, Kind] = {
+    "title": keys.NAME,
+    "units": Choice(LENGTHS),
+    "plane": Choice([*PLANES, "none"]),
+    "up": keys.UP,
+    "tolerance": _Tolerance(),
+    "section": keys.NAME,
+    "material": keys.NAME,
+}
+_SELECTION = {"layers": keys.NAMES, "where": Record(dict.fromkeys("xyz", Either(keys.NUMBER, ListOf(keys.NUMBER, 2))))}
+_LOAD = {key: kind for key, kind in keys.LOAD.keys.items() if key not in ("node", "bar", "at", "from", "to")}
+_FILE = Record(
+    {
+        "format": Count(),
+        **GENERAL,
+        "members": ListOf(Record({"layers": keys.NAMES, **keys.BAR_PROPERTIES, "join_crossings": Flag()})),
+        "supports": ListOf(Record({**_SELECTION, **keys.SUPPORT.keys})),
+        "loads": ListOf(Record({**_SELECTION, **_LOAD})),
+        **{group: MapOf(keys.NAMED_GROUPS[group]) for group in ("sections", "materials", "combinations")},
+        "analysis": keys.ANALYSIS,
+    }
+)
+
+
+@dataclass(frozen=True)
+class Rule:
+    place: str  # for messages
+    layers: tuple[str, ...]
+    where: dict[str, Any]
+    keys: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Mapping:
+    name: str = ""
+    general: dict[str, Any] = field(default_factory=dict)
+    members: Sequence[Rule] = ()
+    supports: Sequence[Rule] = ()
+    loads: Sequence[Rule] = ()
+    tables: dict[str, Any] = field(default_factory=dict)  # sections, materials, combinations, analysis
+
+
+def read_mapping(path: Path) -> Mapping:
+    try:
+        data = tomllib.loads(decode(read_bytes(path)))
+        require_format(data, FORMAT)
+        found = _FILE.read(data, "", Units())
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        mend = "Look there for a missing quote or bracket, a key given twice, or a decimal comma."
+        raise InputError(f"{path}: not TOML: {error}. {mend}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    rules = [
+        [
+            _rule(f"{path.name}, [[{group}]] number {number}", each)
+            for number, each in enumerate(found.pop(group, ()), 1)
+        ]
+        for group in ("members", "supports", "loads")
+    ]
+    general = {key: found.pop(key) for key in GENERAL if key in found}
+    return Mapping(path.name, general, rules[0], rules[1], rules[2], found)
+
+
+def _rule(place: str, entry: dict[str, Any]) -> Rule:
+    layers = entry.pop("layers", ())
+    return Rule(place, (layers,) if isinstance(layers, str) else layers, entry.pop("where", {}), entry)

@@ -1,0 +1,111 @@
+"""Has ezdxf make new records in the version, encoding and line ends of an existing file."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import ezdxf
+import numpy as np
+from ezdxf.entities import DXFEntity
+from ezdxf.lldxf.tagwriter import BinaryTagWriter, TagWriter
+from ezdxf.math import OCS
+
+from dxfbridge.tags import R12, TagFile
+from solver.model.arrays import Floats
+from solver.scene.parts import Circle, Label, Polyline, Scene
+
+APPLICATION = "ROTULA"  # the name of our XDATA, and of our text style
+XDATA_FORMAT = 1
+_R2000 = "AC1015"
+
+
+class Maker:
+    """Makes records in a scratch document whose handles carry on from the file's."""
+
+    def __init__(self, file: TagFile) -> None:
+        self.file = file
+        self.is_r12 = file.version <= R12
+        used = [file.values[index] for index, code in enumerate(file.codes) if code in (5, 105)]
+        numbers = [int(value, 16) for value in used if re.fullmatch(rb"\s*[0-9A-Fa-f]{1,15}\s*", value)]
+        is_off = "$HANDLING" in file.header and file.text(file.header["$HANDLING"]) == "0"
+        self.has_handles = not self.is_r12 or (bool(numbers) and not (is_off and len(numbers) == 1))
+        self._next = max(numbers, default=0xFF) + 1
+        self._scratch = ezdxf.new("R2000")
+        self._space = self._scratch.modelspace()
+
+    def handle(self) -> str:
+        self._next += 1
+        return f"{self._next - 1:X}"
+
+    @property
+    def seed(self) -> str:
+        return f"{self._next:X}"
+
+    def tags(self, *tags: tuple[int, Any]) -> bytes:
+        return self._written(lambda writer: [writer.write_tag2(code, value) for code, value in tags])
+
+    def record(self, entity: DXFEntity, owner: str) -> bytes:
+        """An entity or table entry with fresh handles. A POLYLINE brings its vertices."""
+        parts: list[Any] = [entity, *getattr(entity, "all_sub_entities", list)()]
+        for part in parts:
+            part.dxf.handle = self.handle()
+            part.dxf.owner = owner if part is entity else entity.dxf.handle
+        return self._written(entity.export_dxf)
+
+    def _written(self, write: Any) -> bytes:
+        version, encoding = R12 if self.is_r12 else max(self.file.version, _R2000), self.file.encoding
+        if self.file.binary:
+            binary = io.BytesIO()
+            write(BinaryTagWriter(binary, R12 if self.file.short_codes else version, self.has_handles, encoding))
+            return binary.getvalue()
+        text = io.StringIO()
+        write(TagWriter(text, version, self.has_handles))
+        return text.getvalue().encode(encoding, errors="dxfreplace").replace(b"\n", self.file.newline)
+
+    def table_entry(self, table: str, name: str, **attributes: Any) -> DXFEntity:
+        entry = ezdxf.entities.factory.new(table, {"name": "new", **attributes}, self._scratch)
+        entry.dxf.unprotected_set("name", name)
+        return entry
+
+    def entities(self, scene: Scene, names: dict[str, str], per_unit: float) -> Iterator[DXFEntity]:
+        """`names` are the DXF layers of the scene's, and `per_unit` the drawing units in one of the model's."""
+        ocs = OCS(scene.view.normal + 0.0)
+        plane = {"extrusion": ocs.uz} if ocs.transform else {}
+        parts: list[Polyline | Circle | Label] = [*scene.polylines, *scene.circles, *scene.labels]
+        for part in parts:
+            entity: DXFEntity
+            if isinstance(part, Polyline):
+                entity = self._polyline(part, part.points * per_unit)
+            elif isinstance(part, Circle):
+                entity = self._space.add_circle(ocs.from_wcs(part.centre * per_unit), part.radius * per_unit, plane)
+            else:
+                placed = {"insert": ocs.from_wcs(part.place * per_unit), "height": part.height * per_unit}
+                turned = {"rotation": round(ocs.from_wcs(scene.view.right).angle_deg, 9), "style": APPLICATION}
+                entity = self._space.add_text(_literal(part.text), dxfattribs=plane | placed | turned)
+            for each in [entity, *getattr(entity, "all_sub_entities", list)()]:
+                each.dxf.unprotected_set("layer", names[part.layer])
+            entity.set_xdata(APPLICATION, [(1070, XDATA_FORMAT), *_xdata(part)])
+            yield entity
+
+    def _polyline(self, line: Polyline, points: Floats) -> DXFEntity:
+        thin = {"lineweight": 9} if line.faint and self.file.version >= _R2000 else {}
+        if len(points) <= 2:
+            return self._space.add_line(points[0], points[-1], thin)
+        if self.file.version >= _R2000 and not np.ptp(points[:, 2]):
+            level = {"elevation": float(points[0, 2])}
+            return self._space.add_lwpolyline(points[:, :2].tolist(), "xy", close=line.closed, dxfattribs=thin | level)
+        return self._space.add_polyline3d(points.tolist(), close=line.closed, dxfattribs=thin)
+
+
+def _xdata(part: Polyline | Circle | Label) -> Iterator[tuple[int, Any]]:
+    for key, value in part.data.items() if isinstance(part, Circle) else ():
+        yield 1000, key
+        yield (1000, _literal(value)[:80]) if isinstance(value, str) else (1040, float(value))
+
+
+def _literal(text: str) -> str:
+    """A text that CAD shows as it stands, with none of its characters taken for a control code."""
+    text = "".join(char if char.isprintable() else " " for char in text[:240]).replace("·", "")
+    text = re.sub(r"%{2,}", lambda run: "%%%" * len(run[0]), text).replace("^", "^ ")
+    return re.sub(r"\\(?=[UuMm]\+)", r"\\ ", text)

@@ -1,0 +1,81 @@
+"""Reads the SETTINGS layer: a line each, such as `units = mm` or `ULS = 1.35 G + 1.5 W`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from dxfbridge.items import Item
+from dxfbridge.log import Log
+from dxfbridge.mapping import GENERAL
+from solver.model import keys
+from solver.model.errors import InputError, suggest
+from solver.model.units import Units, split_quantity
+from solver.model.values import Count, Flag
+
+_ANALYSIS = {("analysis" if key == "type" else key): key for key in keys.ANALYSIS.keys}
+_FACTOR = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)"
+
+
+@dataclass
+class Settings:
+    general: dict[str, Any] = field(default_factory=dict)
+    analysis: dict[str, Any] = field(default_factory=dict)
+    combinations: dict[str, tuple[str, Item]] = field(default_factory=dict)  # not yet read: that takes the cases
+
+
+def read_settings(items: Sequence[Item], log: Log) -> Settings:
+    settings = Settings()
+    for item in items:
+        lines = [f"{tag} = {value}" for tag, value in item.attributes if value.strip()]
+        for line in filter(str.strip, item.text.split("\n") if item.kind == "text" else lines):
+            with log.refusals("settings", item, f"cannot read '{line.strip()}': "):
+                _read_line(settings, line, item)
+    return settings
+
+
+def _read_line(settings: Settings, line: str, item: Item) -> None:
+    name, _, text = (part.strip() for part in line.partition("="))
+    if not name or not text:
+        raise InputError("write a setting as 'units = mm', and keep notes on another layer.")
+    key = "units" if name.lower() == "unit" else name.lower()
+    if key in GENERAL:
+        _set(settings.general, key, GENERAL[key].read(text, key, Units()))
+    elif key in _ANALYSIS:
+        key = _ANALYSIS[key]
+        kind = keys.ANALYSIS.keys[key]
+        _set(settings.analysis, key, kind.read(_typed(kind, text), name, Units()))
+    elif settings.combinations.setdefault(name, (text, item))[0] != text:
+        raise InputError(f"'{name}' is defined twice, differently. Remove one.")
+
+
+def _typed(kind: object, text: str) -> Any:
+    if kind is keys.NAMES:
+        return [part.strip() for part in re.split(r"[,;]", text) if part.strip()]
+    if isinstance(kind, Flag):
+        return {"true": True, "yes": True, "false": False, "no": False}.get(text.lower(), text)
+    return int(text) if isinstance(kind, Count) and re.fullmatch(r"\d{1,9}", text) else text
+
+
+def _set(target: dict[str, Any], key: str, value: Any) -> None:
+    if target.setdefault(key, value) != value:
+        raise InputError(f"'{key}' is set twice, differently. Remove one.")
+
+
+def parse_combination(name: str, text: str, cases: Sequence[str]) -> dict[str, float]:
+    """The factor on each case. Letter case does not count in their names."""
+    by_lower = {case.lower(): case for case in cases}
+    names = "|".join(map(re.escape, sorted(by_lower, key=len, reverse=True))) or "(?!)"
+    term = re.compile(rf"([+-]?)\s*(?:({_FACTOR})\s*[*×·]?\s*)?({names})\s*(?=[+-]|$)")
+    factors: dict[str, float] = {}
+    rest = text.lower().replace("−", "-")
+    while rest:
+        match = term.match(rest)
+        if not match:
+            setting = suggest(name, [*GENERAL, *_ANALYSIS])
+            hint = setting if setting.startswith("Did") else "Write it as 'ULS = 1.35 G + 1.5 W'."
+            raise InputError(f"it is no setting, and no sum of the load cases ({', '.join(cases) or 'none'}). {hint}")
+        factor = split_quantity(match[1] + (match[2] or "1"))[0]
+        factors[by_lower[match[3]]] = factors.get(by_lower[match[3]], 0.0) + factor
+        rest = rest[match.end() :]
+    return factors

@@ -1,0 +1,53 @@
+"""The drawing's members as a mended wireframe, in drawing coordinates, with the way back to what was drawn."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from dxfbridge.chords import lines_of
+from dxfbridge.items import Item
+from dxfbridge.scale import Scale
+from solver.model.arrays import Flags, Floats, Ints
+from solver.model.wireframe import mend
+
+
+class Skeleton:
+    def __init__(
+        self, members: Sequence[Item], scale: Scale, joinable: Flags, marks: Floats, cuts: Floats | None = None
+    ) -> None:
+        """`marks` become vertices of the curves that they lie on; `cuts` become nodes."""
+        self.members, self.scale, self._joinable, self._marks = members, scale, joinable, marks
+        self.cuts = np.zeros((0, 3)) if cuts is None else cuts
+        self.lines, self.line_member = lines_of(members, np.vstack([marks, self.cuts]), scale.tolerance)
+        self.frame = mend(self.lines, scale.tolerance, self.cuts, joinable[self.line_member])
+        self.piece_member = self.line_member[self.frame.piece_line]
+        self.bar_member = self.line_member[self.frame.owner]
+
+    def cut_at(self, places: Sequence[Floats]) -> "Skeleton":
+        """The same members with a node at each place."""
+        new = np.reshape(places, (-1, 3))
+        distance, node = self.frame.node_tree.query(new)
+        if (distance <= self.scale.tolerance).all() and self.is_joint[node].all():
+            return self
+        return Skeleton(self.members, self.scale, self._joinable, self._marks, np.vstack([self.cuts, new]))
+
+    def node_at(self, place: Floats) -> int:
+        return int(self.frame.node_tree.query(place)[1])
+
+    def pieces(self, member: int) -> Ints:
+        return np.arange(*np.searchsorted(self.piece_member, [member, member + 1]))
+
+    @cached_property
+    def is_joint(self) -> Flags:
+        """False at the nodes that only stand between two chords of a curve."""
+        frame = self.frame
+        joint = frame.degree != 2
+        first, last = np.full(len(joint), len(self.members)), np.full(len(joint), -1)
+        np.minimum.at(first, frame.bars, self.bar_member[:, None])
+        np.maximum.at(last, frame.bars, self.bar_member[:, None])
+        straight = np.array([member.trace is None for member in self.members])
+        joint |= (first != last) | straight[last]
+        distance, node = frame.node_tree.query(self.cuts)
+        joint[node[distance <= 2 * self.scale.tolerance]] = True
+        return joint

@@ -1,0 +1,117 @@
+"""Puts scenes into a copy of a drawing, in place of the ones that we put there before."""
+
+import io
+import re
+from collections.abc import Sequence
+
+import ezdxf
+import numpy as np
+
+from dxfbridge.conventions import plain
+from dxfbridge.items import STROKES, segments_of
+from dxfbridge.reader import DrawingReading
+from dxfbridge.records import APPLICATION
+from dxfbridge.scale import HEADER_CODES
+from dxfbridge.splice import Splice
+from dxfbridge.tags import Record, TagFile
+from solver.scene.parts import STYLES, Scene
+from solver.scene.results import SIGNATURE
+from solver.scene.sheet import Surroundings
+
+_OUR_LAYER = re.compile(rf"RESULT_({'|'.join(STYLES)})(_.*)?", re.IGNORECASE)
+
+
+def surroundings(reading: DrawingReading) -> Surroundings:
+    """What the user drew, for results to keep clear of."""
+    layers = reading.layers
+    items = [item for name, found in layers.visible.items() if not _OUR_LAYER.fullmatch(name) for item in found]
+    lines = [item.points for item in items if item.kind == "line"]
+    paths = [item.path(12) for item in items if item.kind in (*STROKES[1:], "other") and item.points]
+    segments = [np.reshape(lines, (-1, 2, 3)), *(segments_of(np.vstack([path, path[-1:]])) for path in paths)]
+    texts = np.reshape([item.box for item in items if item.box], (-1, 4, 3))
+    return Surroundings(np.concatenate(segments) * reading.scale.metres, texts * reading.scale.metres)
+
+
+def blank_drawing(unit: str, scenes: Sequence[Scene]) -> TagFile:
+    """A new drawing in that unit, which opens on the first scene."""
+    document = ezdxf.new("R2010", units=next(code for code, name in HEADER_CODES.items() if name == unit))
+    view, box = scenes[0].view, scenes[0].extent()
+    height = 1.1 * max(np.ptp(box[:, 1]), np.ptp(box[:, 0]) / 1.5)
+    target = view.origin + view.shift(box.mean(axis=0))
+    document.set_modelspace_vport(height, (0, 0), dxfattribs={"target": tuple(target), "direction": tuple(view.normal)})
+    stream = io.StringIO()
+    document.write(stream)
+    return TagFile(stream.getvalue().encode())
+
+
+def with_scenes(file: TagFile, scenes: Sequence[Scene], per_unit: float, replaces: str) -> bytes:
+    """The first scene is shown, and the others are on layers that are off.
+
+    `per_unit` is the drawing units in one of the model's. `replaces` is how the layers to be cleared begin.
+    """
+    splice = Splice(file)
+    ours = _our_records(file)
+    for record in ours:
+        if file.get(record, 8).upper().startswith(replaces):
+            splice.remove(record)
+    names = _layer_names(scenes, splice.maker.is_r12)
+    known = splice.entries("LAYER")
+    layers = []
+    for index, own in enumerate(names):
+        for layer, name in own.items():
+            layers.append((name, _layer(file, known, layer, shown=index == 0)))
+            if ours and name.upper() in known and (tag := file.find(known[name.upper()], 62)) is not None:
+                splice.set_value(tag, abs(int(file.text(tag))) * (-1 if index else 1))
+    splice.add_entries("LTYPE", [("CONTINUOUS", {"description": "Solid line"})])
+    splice.add_entries("LAYER", layers)
+    splice.add_entries("STYLE", [(APPLICATION, {"font": "arial.ttf"})])
+    splice.add_entries("APPID", [(APPLICATION, {})])
+    maker, owner = splice.maker, splice.model_space()
+    entities = (
+        entity for scene, own in zip(scenes, names, strict=True) for entity in maker.entities(scene, own, per_unit)
+    )
+    return splice.finish(b"".join(maker.record(entity, owner) for entity in entities))
+
+
+def _our_records(file: TagFile) -> list[Record]:
+    """Those with our XDATA. Where a CAD program has stripped it all, but our heading remains: all on our layers."""
+    entities: list[list[Record]] = []
+    for record in file.records:
+        if record.section == "ENTITIES" and record.kind in ("VERTEX", "SEQEND", "ATTRIB") and entities:
+            entities[-1].append(record)
+        elif record.section == "ENTITIES":
+            entities.append([record])
+    on_ours = [
+        parts for parts in entities if _OUR_LAYER.fullmatch(file.get(parts[0], 8)) and file.get(parts[0], 67) != "1"
+    ]
+    marked = [parts for parts in on_ours if APPLICATION in map(file.text, file.find_all(parts[0], 1001))]
+    signed = any(SIGNATURE.split()[-1] in file.get(parts[0], 1) for parts in on_ours)
+    return [record for parts in (marked or on_ours * signed) for record in parts]
+
+
+def _layer_names(scenes: Sequence[Scene], is_r12: bool) -> list[dict[str, str]]:
+    suffixes: list[str] = []
+    for scene in scenes:
+        safe = (
+            re.sub(r"[^A-Z0-9$_-]", "_", plain(scene.name))[:11] if is_r12 else re.sub(r"[^\w .+$-]", "_", scene.name)
+        )
+        suffix = f"_{safe[:200].strip()}" if len(scenes) > 1 else ""
+        while suffix.upper() in map(str.upper, suffixes):
+            suffix = f"{suffix[: 10 if is_r12 else None]}_{len(suffixes)}"
+        suffixes.append(suffix)
+    return [
+        {layer: f"RESULT_{layer}{suffix}" for layer in scene.used_layers()}
+        for scene, suffix in zip(scenes, suffixes, strict=True)
+    ]
+
+
+def _layer(file: TagFile, known: dict[str, Record], layer: str, shown: bool) -> dict[str, object]:
+    """AutoCAD needs the handles of a plot style and a material, which are taken from layer 0."""
+    style = STYLES[layer]
+    attributes: dict[str, object] = {
+        "color": style.cad_colour * (1 if shown else -1),
+        "lineweight": round(100 * style.weight),
+    }
+    for name, code in (("plotstyle_handle", 390), ("material_handle", 347)):
+        attributes[name] = (file.get(known["0"], code) if "0" in known else "") or "0"
+    return attributes

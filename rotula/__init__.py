@@ -1,0 +1,10 @@
+"""Rotula: how, and at what load, a frame collapses. These names are the whole public API."""
+
+from rotula.files import read, write
+from solver.analyses import solve
+from solver.analyses.result import Result
+from solver.model.errors import CancelledError, InputError, NoAnswerError, RotulaError
+from solver.model.model import Model
+
+__version__ = "0.1.0"
+__all__ = ["CancelledError", "InputError", "Model", "NoAnswerError", "Result", "RotulaError", "read", "solve", "write"]

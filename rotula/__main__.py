@@ -1,0 +1,5 @@
+import sys
+
+from rotula.cli import main
+
+sys.exit(main())

@@ -1,0 +1,94 @@
+"""The command line: its arguments, and its exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from rotula import __version__, commands
+from solver.model.errors import InputError, NoAnswerError
+
+BAD_INPUT, NO_ANSWER, OUR_FAULT, INTERRUPTED = 2, 3, 70, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = _parser().parse_args(argv)
+    try:
+        status = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return status
+    except (InputError, NoAnswerError) as error:
+        return _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
+    except KeyboardInterrupt:
+        return _fail("interrupted.", INTERRUPTED)
+    except BrokenPipeError:  # the reader of our output has gone
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if os.environ.get("ROTULA_DEBUG"):
+            raise
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{Path(last.filename).name}, line {last.lineno}"
+        return _fail(
+            f"{arguments.input}: a fault in Rotula itself ({error!r} in {place}). Please report it.", OUR_FAULT
+        )
+
+
+def _fail(message: str, status: int) -> int:
+    for line in message.split("\n"):
+        print(f"error: {line}", file=sys.stderr)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rotula", description="How, and at what load, a frame collapses.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"rotula {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        own = subparsers.add_parser(name, help=text, description=text, allow_abbrev=False)
+        own.set_defaults(run=getattr(commands, name))
+        own.add_argument("input", type=Path, metavar="INPUT", help="a DXF drawing, a model file or a WinCollapse file")
+        _add_reading_options(own)
+        return own
+
+    def add_outputs(own: argparse.ArgumentParser, text: str, printed: str) -> None:
+        own.add_argument("-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=text)
+        own.add_argument("--json", action="store_true", help=f"print the {printed} as JSON, and nothing else")
+
+    solve = command("solve", "Analyse a structure, and draw the result into a copy of its drawing.")
+    solve.add_argument("-a", "--analysis", metavar="TYPE", help="the type of analysis: collapse")
+    solve.add_argument("--load", action="append", metavar="NAME", help="a load case or combination; may be repeated")
+    add_outputs(solve, "a .dxf, .json, .png or .svg to write; may be repeated (default: INPUT-result.dxf)", "result")
+
+    convert = command("convert", "Write a drawing or a text file as a model file.")
+    convert.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write")
+    convert.add_argument("--to", choices=["json"], help="the format, where the ending does not tell")
+
+    check = command("check", "Say what was read, mended and ignored, and what is wrong, without solving.")
+    add_outputs(
+        check, "a marked copy (.dxf), a picture (.png, .svg), a starter mapping file (.toml) or .json", "findings"
+    )
+    return parser
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a drawing")
+    group.add_argument("--map", type=Path, metavar="FILE.toml", help="a mapping file (default: one beside the drawing)")
+    group.add_argument("--layers", type=_globs, default=(), metavar="GLOB,...", help="the layers that hold the members")
+    group.add_argument("--units", metavar="UNIT", help="the drawing's length unit: m, cm, mm, in or ft")
+    group.add_argument("--tolerance", metavar="LENGTH", help="join ends that are this close, such as 10mm")
+    group.add_argument("--section", metavar="NAME", help="the section of members that have none, such as IPE300")
+    group.add_argument("--material", metavar="NAME", help="the material of members that have none, such as S275")
+
+
+def _globs(text: str) -> list[str]:
+    return [glob for glob in text.split(",") if glob.strip()]

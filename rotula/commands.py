@@ -1,0 +1,114 @@
+"""What each command does, once its arguments are parsed. Each returns the exit status."""
+
+import sys
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+
+from rotula import outputs
+from rotula.checking import all_findings, check_report, describe_findings
+from rotula.inputs import Options, naming, open_input, require_sound
+from solver import analyses
+from solver.formats.reading import Reading
+from solver.formats.saving import save
+from solver.model.errors import InputError, counted
+from solver.model.findings import Finding, digest
+from solver.model.model import Model
+from solver.model.validation import validate
+from solver.report.summary import describe_model, describe_result
+
+
+def solve(arguments: Namespace) -> int:
+    source, targets = arguments.input, arguments.output
+    outputs.require_endings(targets, outputs.RESULT_ENDINGS)
+    with naming(source):
+        reading = _sound_input(arguments)
+        model = reading.model
+        _protect(source, reading, targets)
+        model.set_analysis(type=arguments.analysis, load=arguments.load or None)
+        result = analyses.solve(model)
+    if not targets and not arguments.json and outputs.is_drawing(reading):
+        targets = [source.with_name(f"{source.stem}-result.dxf")]
+    save({path: outputs.result_content(path, reading, result) for path in targets})
+    if arguments.json:
+        sys.stdout.write(outputs.as_json(result.to_dict()))
+    else:
+        print(f"{source}: {describe_model(model)}\n{describe_result(result)}")
+        _conclude([f"warning: {text}" for text in result.warnings], targets)
+    return 0
+
+
+def convert(arguments: Namespace) -> int:
+    target = arguments.output
+    outputs.require_endings([target], (target.suffix.lower(),) if arguments.to else outputs.MODEL_ENDINGS)
+    with naming(arguments.input):
+        reading = _sound_input(arguments)
+        validate(reading.model)
+    save({target: outputs.model_content(reading.model)})
+    print(f"{arguments.input}: {describe_model(reading.model)}")
+    lost = ["The file's displacements are a result, and are not part of a model file."] * bool(reading.displacements)
+    _conclude([f"warning: {text}" for text in [*reading.model.warnings, *lost]], [target])
+    return 0
+
+
+def check(arguments: Namespace) -> int:
+    source, targets = arguments.input, arguments.output
+    outputs.require_endings(targets, outputs.CHECK_ENDINGS)
+    with naming(source):
+        try:
+            reading = open_input(source, _options(arguments))
+        except InputError as error:
+            if arguments.json:
+                report = check_report(Reading(Model()), [Finding("error", "unreadable", str(error))])
+                sys.stdout.write(outputs.as_json(report))
+            raise
+        _protect(source, reading, targets)
+    findings = all_findings(reading)
+    report = check_report(reading, findings)
+    text = outputs.as_json(report)
+    as_report = [path for path in targets if path.suffix.lower() == ".json"]
+    save(
+        {
+            path: text.encode() if path in as_report else outputs.check_content(path, reading, findings)
+            for path in targets
+        }
+    )
+    errors = digest(findings, "error", most=5)
+    if arguments.json:
+        sys.stdout.write(text)
+    else:
+        print(f"{source}: {describe_model(reading.model)}")
+        length = f"{report['total_length']:.6g} {reading.model.units.length}"
+        print(f"{counted(report['components'], 'connected part')}; the bars are {length} long in all.")
+        _conclude([*describe_findings(findings), *["It can be solved as it stands."] * (not errors)], targets)
+    if errors:
+        with naming(source):
+            raise InputError("\n".join(errors))
+    return 0
+
+
+def _options(arguments: Namespace) -> Options:
+    return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+
+
+def _sound_input(arguments: Namespace) -> Reading:
+    reading = open_input(arguments.input, _options(arguments))
+    require_sound(reading)
+    reading.model.warnings = digest(reading.findings, "warning")
+    return reading
+
+
+def _protect(source: Path, reading: Reading, targets: list[Path]) -> None:
+    """Only a DXF may be its own output, since only its copy holds all that it held."""
+    for path in targets:
+        if (
+            path.exists()
+            and path.samefile(source)
+            and not (outputs.is_drawing(reading) and path.suffix.lower() == ".dxf")
+        ):
+            raise InputError("the output would replace the model. Name another file with -o.")
+
+
+def _conclude(lines: list[str], written: list[Path]) -> None:
+    for line in [*lines, *(f"Wrote {path}" for path in written)]:
+        print(line)

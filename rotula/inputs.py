@@ -1,0 +1,83 @@
+"""Opens any input file, with the options that the commands share."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dxfbridge import sniff
+from dxfbridge.mapping import GENERAL, Mapping, read_mapping
+from solver import formats
+from solver.formats.reading import Reading
+from solver.formats.text import decode, read_bytes
+from solver.model.errors import InputError, RotulaError
+from solver.model.findings import Finding, digest
+from solver.model.units import Units
+
+
+@dataclass(frozen=True)
+class Options:
+    map: Path | None = None
+    layers: Sequence[str] = ()
+    units: str | None = None
+    tolerance: str | float | None = None
+    section: str | None = None
+    material: str | None = None
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before each line of any refusal."""
+    try:
+        yield
+    except RotulaError as error:
+        error.args = ("\n".join(f"{path}: {line}" for line in str(error).split("\n")),)
+        raise
+
+
+def open_input(path: Path, options: Options) -> Reading:
+    """The faults of a drawing come back as findings; `require_sound` raises them."""
+    given = {key: getattr(options, key) for key in ("units", "tolerance", "section", "material")}
+    general = {key: GENERAL[key].read(value, f"--{key}", Units()) for key, value in given.items() if value is not None}
+    data = read_bytes(path)
+    if sniff.is_dwg(data):
+        from dxfbridge.dwg import as_dxf
+
+        data = as_dxf(data)
+    if not sniff.is_dxf(data):
+        return _with_options(formats.read_text(decode(data), general.get("units")), options, general.get("units"))
+
+    from dxfbridge.reader import read_drawing
+
+    beside = path.with_suffix(".toml")
+    mapping = options.map or (beside if beside.is_file() else None)
+    reading = read_drawing(data, read_mapping(mapping) if mapping else Mapping(), options.layers, general)
+    if mapping and not options.map:
+        reading.findings.append(
+            Finding("warning", "mapping", f"The mapping file {beside.name} beside the drawing was used.")
+        )
+    return reading
+
+
+def require_sound(reading: Reading) -> None:
+    """Without the right unit other findings mislead, so that one comes alone."""
+    errors = [finding for finding in reading.findings if finding.severity == "error"]
+    if errors:
+        raise InputError("\n".join(digest([each for each in errors if each.code == "units"] or errors, "error")))
+
+
+def _with_options(reading: Reading, options: Options, unit: str | None) -> Reading:
+    model = reading.model
+    for flag in ("map", "layers", "tolerance"):
+        if getattr(options, flag):
+            raise InputError(f"--{flag} applies to drawings, and this is not one. Leave it out.")
+    if unit not in (None, model.units.length):
+        raise InputError(f"the model file says that its lengths are in {model.units.length}. Leave out --units.")
+    for key, name in (("section", options.section), ("material", options.material)):
+        lacking = {bar: keys for bar, keys in model.bars.items() if name and getattr(keys, key) is None}
+        model.bars |= {bar: replace(keys, **{key: name}) for bar, keys in lacking.items()}  # type: ignore[arg-type]
+        if name and not lacking:
+            reading.findings.append(
+                Finding("warning", "unused", f"Every bar has its own {key}, so '{name}' was not used.")
+            )
+    return reading

@@ -1,0 +1,85 @@
+"""The content of each kind of output file, chosen by its ending."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver.analyses.result import Result
+from solver.formats import model_file
+from solver.formats.reading import Reading
+from solver.formats.saving import require_writable
+from solver.model.errors import InputError
+from solver.model.findings import Finding
+from solver.model.model import Model
+
+if TYPE_CHECKING:
+    from solver.scene.parts import Scene
+    from solver.scene.sheet import Surroundings
+
+RESULT_ENDINGS = (".dxf", ".json", ".png", ".svg")
+MODEL_ENDINGS = (".json",)
+CHECK_ENDINGS = (*RESULT_ENDINGS, ".toml")
+
+
+def require_endings(paths: Sequence[Path], endings: Sequence[str]) -> None:
+    for path in paths:
+        if path.suffix.lower() not in endings:
+            raise InputError(f"{path}: this ending cannot be written here. Use one of: {', '.join(endings)}.")
+        require_writable(path)
+
+
+def as_json(data: Any) -> str:
+    return json.dumps(data, allow_nan=False) + "\n"
+
+
+def is_drawing(reading: Reading) -> bool:
+    return hasattr(reading, "file")
+
+
+def model_content(model: Model) -> bytes:
+    return model_file.dumps(model).encode(errors="backslashreplace")
+
+
+def result_content(path: Path, reading: Reading, result: Result) -> bytes:
+    if path.suffix.lower() == ".json":
+        return as_json(result.to_dict()).encode()
+    from solver.scene.results import result_scenes
+
+    return _drawn(path, reading, lambda around: result_scenes(reading.model, result, around), "RESULT_")
+
+
+def check_content(path: Path, reading: Reading, findings: Sequence[Finding]) -> bytes:
+    if path.suffix.lower() == ".toml":
+        return _starter(path, reading)
+    from solver.scene.check import check_scene
+
+    return _drawn(path, reading, lambda around: [check_scene(reading, findings, around)], "RESULT_CHECK_")
+
+
+def _drawn(
+    path: Path, reading: Reading, scenes_among: Callable[["Surroundings | None"], list["Scene"]], replaces: str
+) -> bytes:
+    if path.suffix.lower() != ".dxf":
+        from solver.report.picture import picture
+
+        return picture(scenes_among(None), path.suffix.lower()[1:])
+    from dxfbridge.reader import DrawingReading
+    from dxfbridge.writer import blank_drawing, surroundings, with_scenes
+
+    if isinstance(reading, DrawingReading):
+        return with_scenes(reading.file, scenes_among(surroundings(reading)), 1 / reading.scale.metres, replaces)
+    scenes = scenes_among(None)
+    return with_scenes(blank_drawing(reading.model.units.length, scenes), scenes, 1.0, replaces)
+
+
+def _starter(path: Path, reading: Reading) -> bytes:
+    from dxfbridge.reader import DrawingReading
+    from dxfbridge.starter import starter_mapping
+
+    if not isinstance(reading, DrawingReading):
+        raise InputError(f"{path}: a mapping file belongs to a drawing, and the input is not one.")
+    content = starter_mapping(reading).encode(errors="replace")
+    if path.exists() and path.read_bytes() not in (b"", content):
+        raise InputError(f"{path}: this mapping file exists, and may hold your work. Delete it, or name another.")
+    return content

@@ -1,0 +1,1 @@
+"""Pictures and summaries of scenes and results."""

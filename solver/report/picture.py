@@ -1,0 +1,67 @@
+"""Scenes as PNG or SVG, one below the other."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from solver.scene.parts import STYLES, Scene
+
+_TEXT_INCHES = 0.095  # the height of the usual label
+_CAPITAL = 0.73  # of the font size, in DejaVu Sans
+_DOTS_PER_INCH = 140
+_MOST_PIXELS = 40e6
+
+
+def picture(scenes: Sequence[Scene], ending: str) -> bytes:
+    """`ending` is "png" or "svg"."""
+    text = float(np.median([label.height for scene in scenes for label in scene.labels]))
+    boxes = [scene.extent() + np.outer([-2, 2], [text, text]) for scene in scenes]
+    left, right = min(box[0, 0] for box in boxes), max(box[1, 0] for box in boxes)
+    depths = np.array([np.ptp(box[:, 1]) for box in boxes])
+    inches = min(_TEXT_INCHES / text, 200 / max(right - left, depths.sum()))
+    size = (inches * (right - left), inches * depths.sum())
+    figure = Figure(figsize=size, facecolor="white")
+    for scene, box, depth, below in zip(scenes, boxes, depths, depths.sum() - np.cumsum(depths), strict=True):
+        axes = figure.add_axes((0, below / depths.sum(), 1, depth / depths.sum()), xlim=(left, right), ylim=box[:, 1])
+        axes.set_axis_off()
+        _draw(axes, scene, inches)
+    stream = io.BytesIO()
+    dots = min(_DOTS_PER_INCH, np.sqrt(_MOST_PIXELS / np.prod(size)))
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rotula"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(stream, format=ending, dpi=dots, metadata={"Date": None} if ending == "svg" else None)
+    return stream.getvalue()
+
+
+def _draw(axes: Axes, scene: Scene, inches: float) -> None:
+    flat = scene.view.flat
+    for layer in sorted(scene.used_layers(), key=list(STYLES).index):
+        colour, width = STYLES[layer].colour, 3.2 * STYLES[layer].weight
+        lines = [line for line in scene.polylines if line.layer == layer]
+        areas = [flat(line.points) for line in lines if line.closed]
+        axes.add_collection(PolyCollection(areas, facecolors=colour + "22", edgecolors=colour, linewidths=0.8))
+        for faint in (True, False):
+            paths = [flat(line.points) for line in lines if not line.closed and line.faint == faint]
+            look = {"linewidths": 0.5, "alpha": 0.55} if faint else {"linewidths": max(width, 1.0)}
+            axes.add_collection(LineCollection(paths, colors=colour, capstyle="round", joinstyle="round", **look))
+        circles = [circle for circle in scene.circles if circle.layer == layer]
+        if circles:
+            sizes = [2 * circle.radius for circle in circles]
+            fills = [colour if circle.solid else "#ffffffaa" for circle in circles]
+            places = {
+                "offsets": flat(np.array([circle.centre for circle in circles])),
+                "offset_transform": axes.transData,
+            }
+            look = {"facecolors": fills, "edgecolors": colour, "linewidths": 0.8 * width, "zorder": 3}
+            axes.add_collection(EllipseCollection(sizes, sizes, 0.0, units="xy", **places, **look))
+    for label in scene.labels:
+        x, y = flat(label.place)
+        font = {"fontsize": 72 * inches * label.height / _CAPITAL, "fontfamily": ["DejaVu Sans", "sans-serif"]}
+        text = "".join(char if char.isprintable() else " " for char in label.text)
+        axes.text(x, y, text, color=STYLES[label.layer].colour, parse_math=False, usetex=False, zorder=4, **font)

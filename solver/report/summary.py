@@ -1,0 +1,46 @@
+"""A model and its result in a few lines of plain text."""
+
+import numpy as np
+
+from solver.analyses.result import LoadResult, Result
+from solver.model.errors import coordinates, counted, some
+from solver.model.model import Model
+from solver.scene.parts import figure
+
+_MOST_HINGES = 12
+
+
+def describe_model(model: Model) -> str:
+    if not model.bars:
+        return "No bars."
+    extent = np.ptp(list(model.nodes.values()), axis=0)
+    sizes = [figure(size) for axis, size in zip("XYZ", extent, strict=True) if axis in (model.plane or "XYZ")]
+    kind = "frame" if any(bar.kind == "beam" for bar in model.bars.values()) else "truss"
+    kind = f"Plane {kind} in {model.plane}" if model.plane else f"Space {kind}"
+    counts = [counted(len(group), noun) for group, noun in ((model.nodes, "node"), (model.bars, "bar"))]
+    counts += [counted(len(model.supports), "support"), counted(len(model.loads), "load")]
+    return f"{kind}, {' x '.join(sizes)} {model.units.length} overall: {', '.join(counts)}."
+
+
+def describe_result(result: Result) -> str:
+    lines = [line for name, own in result.results.items() for line in _collapse(name, own, result.units.length)]
+    if len(result.results) > 1:
+        lines += ["", f"Governing load: {min(result.results, key=lambda name: result.results[name].load_factor)}"]
+    return "\n".join([*lines, "", " ".join(next(iter(result.results.values())).notes)])
+
+
+def _collapse(name: str, own: LoadResult, length: str) -> list[str]:
+    load = "" if name == "default" else f" for {name}"
+    lines = ["", f"Collapse load factor{load}: {own.load_factor:.6g}"]
+    lines.append(f"  lower bound {own.lower_bound:.7g}, upper bound {own.upper_bound:.7g}")
+    if own.load_factor < 1:
+        lines.append("  The structure collapses before the loads reach their full value.")
+    rows = [("hinge", "bar", f"at ({length})", "place", "rotation", "extension")]
+    for number, hinge in enumerate(own.hinges[:_MOST_HINGES], 1):
+        values = (f"{hinge.rotation:.4g}", f"{hinge.extension:.4g}")
+        rows.append((f"H{number}", hinge.bar, figure(hinge.at), coordinates(hinge.xyz), *values))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows if own.hinges]
+    if len(own.hinges) > _MOST_HINGES:
+        lines.append(f"  ... and {len(own.hinges) - _MOST_HINGES} more hinges, in the result file")
+    return lines + [f"  Slack cables: {some(own.slack)}"] * bool(own.slack)

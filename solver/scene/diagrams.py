@@ -1,0 +1,157 @@
+"""Diagrams of internal forces, each on its own copy of the structure's axes, with their peak values."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from solver.mechanics import cubics
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N
+from solver.model.arrays import Floats, Ints, changes, dot, expand, norm
+from solver.model.units import FORCE, MOMENT, Dimension
+from solver.scene.parts import figure, text_width
+from solver.scene.sheet import MOST_LABELS, Sheet
+
+_MOST_ORDINATES = 1500
+
+
+class Diagram(NamedTuple):
+    layer: str
+    title: str
+    remark: str
+    dimension: Dimension
+    forces: tuple[int, ...]
+
+
+DIAGRAMS = (
+    Diagram("MOMENT", "Bending moment", "on the side in tension", MOMENT, (MZ, MY)),
+    Diagram("SHEAR", "Shear force", "", FORCE, (VY, VZ)),
+    Diagram("AXIAL", "Axial force", "tension is positive", FORCE, (N,)),
+)
+
+
+class _Samples(NamedTuple):
+    bar: Ints
+    base: Floats
+    value: Floats
+    side: Floats  # the unit vector along which a positive value is drawn
+    is_candidate: Ints  # for a label: 0 no, 1 if it is a local peak, 2 yes
+
+
+def draw_diagrams(sheet: Sheet, field: Field) -> None:
+    """Beside and below what the sheet holds so far. A force that is zero everywhere gets no diagram."""
+    peaks = np.abs(field.extremes()).max(axis=(0, 1)) / np.repeat([1.0, sheet.frame.size], 3)
+    shown = [(each, [force for force in each.forces if peaks[force] > 1e-9 * peaks.max()]) for each in DIAGRAMS]
+    shown = [(each, forces) for each, forces in shown if forces]
+    ordinate = 0.28 * sheet.module
+    margin = ordinate + sheet.height * np.array([6.0, 3.0])
+    panel = sheet.box + np.outer([-1, 1], margin) + [[0, 0], [0, 3 * sheet.height]]
+    panel[1, 0] = max(panel[1, 0], panel[0, 0] + 48 * sheet.height)
+    sheet.board.reserve(sheet.extent()[None])
+    for (diagram, forces), shift in zip(shown, _shifts(sheet, panel, len(shown)), strict=True):
+        title = f"{diagram.title} ({sheet.model.units.name(diagram.dimension)})"
+        corner = shift + [panel[0, 0] + 2 * sheet.height, panel[1, 1] - 2.5 * sheet.height]
+        place = sheet.view.origin + sheet.view.shift(corner)
+        sheet.write(diagram.layer, title, place, 1.2 * sheet.height)
+        if diagram.remark:
+            beside = place + sheet.view.right * text_width(title + "  ", 1.2 * sheet.height)
+            sheet.write(diagram.layer, diagram.remark, beside, 0.9 * sheet.height)
+        for ends in sheet.frame.ends + sheet.view.shift(shift):
+            sheet.line(diagram.layer, ends)
+        samples = [_sampled(sheet, field, force, sheet.view.shift(shift)) for force in forces]
+        scale = ordinate / max(float(np.abs(each.value).max()) for each in samples)
+        for each in samples:
+            _draw(sheet, diagram.layer, each, scale)
+        for each in samples:
+            _label_peaks(sheet, diagram, each, scale)
+
+
+def _shifts(sheet: Sheet, panel: Floats, count: int) -> list[Floats]:
+    """Flat structures stack downward, tall ones stand in a row, and the rest make a square."""
+    width, height = panel[1] - panel[0]
+    shifts: list[Floats] = []
+    for index in range(count):
+        down = width > 2 * height or (width > 0.8 * height and index == 1)
+        start = (
+            shifts[0] * [1, 0] + shifts[1] * [0, 1]
+            if index == 2 and 0.8 * height < width <= 2 * height
+            else np.zeros(2)
+        )
+        shifts.append(start + sheet.board.slide(panel + start, int(down), -1 if down else 1))
+        sheet.board.reserve((panel + shifts[-1] + np.outer([1, -1], [1e-6 * width] * 2))[None])
+    return shifts
+
+
+def _sampled(sheet: Sheet, field: Field, force: int, shift: Floats) -> _Samples:
+    frame, segments, cubic = sheet.frame, field.segments, field.cubics[:, force]
+    noise = 1e-7 * np.abs(cubic).max()
+    curved, level = np.abs(cubic[:, 2:]).max(axis=1) > noise, np.abs(cubic[:, 1:]).max(axis=1) <= noise
+    steps = np.where(curved, np.clip(np.ceil(segments.length / sheet.height), 2, 24), 1 + level).astype(int)
+    segment, rank = expand(steps + 1)
+    t = rank / steps[segment]
+    at_end = (rank == 0) | (rank == steps[segment])
+    ends = frame.nodes[segments.bar[segment], np.minimum(rank, 1)]
+    meets = np.zeros((2, len(frame.xyz)), dtype=int) + [[len(sheet.run)], [-1]]
+    np.minimum.at(meets[0], frame.nodes, sheet.run[:, None])
+    np.maximum.at(meets[1], frame.nodes, sheet.run[:, None])
+    stops = (meets[0] != meets[1]) | (np.bincount(frame.nodes.ravel(), minlength=len(frame.xyz)) == 1)
+    outermost = segment == np.where(
+        rank == 0, segments.first[segments.bar[segment]], segments.last[segments.bar[segment]]
+    )
+    candidate = np.where(level[segment], ~at_end, at_end * (1 + (outermost & stops[ends])))
+
+    turning = cubics.candidates(cubic)[0][:, 2:]
+    extra, which = np.nonzero(curved[:, None] & (turning > 1e-6) & (turning < 1 - 1e-6))
+    segment, t = np.append(segment, extra), np.append(t, turning[extra, which])
+    order = np.lexsort((t, segment))
+    segment, t, candidate = segment[order], t[order], np.append(candidate, np.ones(len(extra), dtype=int))[order]
+
+    bar = segments.bar[segment]
+    side = frame.axes[bar, 2 if force in (VZ, MY) else 1]
+    if force == N:
+        side = np.cross(sheet.view.normal, frame.axes[bar, 0])
+        side = np.where(norm(side)[:, None] > 1e-3, side / np.maximum(norm(side), 1e-3)[:, None], sheet.view.up)
+    if force in (MY, MZ):
+        side = -side
+    else:  # up or to the left, whichever way the bar was drawn
+        side = side * np.where(dot(side, sheet.view.up - 0.01 * sheet.view.right) < 0, -1.0, 1.0)[:, None]
+    base = frame.point(bar, segments.distance(segment, t)) + shift
+    return _Samples(bar, base, cubics.value(cubic[segment], t), side, candidate)
+
+
+def _draw(sheet: Sheet, layer: str, samples: _Samples, scale: float) -> None:
+    tips = samples.base + scale * samples.value[:, None] * samples.side
+    starts = np.flatnonzero(changes(samples.bar))
+    spacing = 1.2 * sheet.height
+    hatched = sheet.frame.length.sum() / spacing <= _MOST_ORDINATES
+    for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(tips)], strict=True):
+        base, tip = samples.base[start:stop], tips[start:stop]
+        if scale * np.abs(samples.value[start:stop]).max() < 1e-4 * sheet.height:
+            continue
+        sheet.line(layer, np.vstack([base[:1], tip, base[-1:]]), closed=True)
+        along = norm(base - base[0])
+        for at in np.linspace(0, along[-1], int(along[-1] / spacing) + 1)[1:-1] if hatched else ():
+            ends = np.array([[np.interp(at, along, column) for column in points.T] for points in (base, tip)])
+            if norm(ends[1] - ends[0]) > 0.05 * sheet.height:
+                sheet.line(layer, ends, faint=True)
+
+
+def _label_peaks(sheet: Sheet, diagram: Diagram, samples: _Samples, scale: float) -> None:
+    """The greatest first, so that only lesser values are left out where there is no room."""
+    size, ordinates = np.abs(samples.value), scale * samples.value[:, None] * samples.side
+    tree, run = KDTree(samples.base), sheet.run[samples.bar]
+    candidates = np.flatnonzero((samples.is_candidate > 0) & (size > 0.01 * size.max()))
+    written: list[tuple[str, int]] = []
+    for index in candidates[np.argsort(-size[candidates], kind="stable")][: 20 * MOST_LABELS]:
+        near = np.array(tree.query_ball_point(samples.base[index], sheet.module / 4))
+        near = near[(run[near] == run[index]) & (dot(ordinates[near], ordinates[index]) > 0)]
+        if samples.is_candidate[index] == 1 and size[near].max() > size[index] * (1 + 1e-6):
+            continue
+        text = figure(size[index] if diagram.dimension == MOMENT else samples.value[index])
+        apart = [(norm(samples.base[other] - samples.base[index]), run[other]) for own, other in written if own == text]
+        if any(gap < (sheet.module if own == run[index] else sheet.height / 2) * 0.99 for gap, own in apart):
+            continue
+        if sheet.label(diagram.layer, text, samples.base[index] + ordinates[index], ordinates[index]):
+            written.append((text, index))
+        if len(written) == MOST_LABELS:
+            break

@@ -1,0 +1,110 @@
+"""The model itself: bars, releases, supports and loads."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from solver.mechanics.axes import up_vector
+from solver.mechanics.loading import Loading, loading
+from solver.mechanics.restraints import support_axes
+from solver.model.arrays import Floats, dot, norm
+from solver.model.freedoms import FREEDOMS
+from solver.model.loads import SelfWeight
+from solver.model.parts import Support
+from solver.model.units import LINE_LOAD
+from solver.scene import arrows
+from solver.scene.parts import Circle, figure
+from solver.scene.sheet import MOST_LABELS, Sheet
+
+_TRIANGLE = np.array([[0, 0], [-0.8, -1.3], [0.8, -1.3]])
+
+
+def draw_structure(sheet: Sheet, layer: str) -> None:
+    frame = sheet.frame
+    for nodes, ends, offsets in zip(frame.xyz[frame.nodes], frame.ends, frame.offsets, strict=True):
+        sheet.line(layer, np.array([nodes[0], *ends, nodes[1]]) if offsets.any() else ends, ink=False)
+    for bar, side in np.argwhere(frame.released.any(axis=2)):
+        inward = min(0.7 * sheet.height, frame.length[bar] / 3) * frame.axes[bar, 0] * (1 - 2 * side)
+        sheet.circle(Circle(layer, frame.ends[bar, side] + inward, 0.35 * sheet.height))
+    away = outward(sheet)
+    for name, support in sheet.model.supports.items():
+        node = frame.node_index[name]
+        _support(sheet, layer, frame.xyz[node], support, away[node])
+
+
+def outward(sheet: Sheet) -> Floats:
+    """At each node, the direction that leads away from its bars; downward where they balance."""
+    frame, total = sheet.frame, np.zeros((len(sheet.frame.xyz), 3))
+    np.add.at(total, frame.nodes, frame.axes[:, :1] * [[-1.0], [1.0]])
+    size = norm(total)[:, None]
+    return np.where(size > 0.2, total / np.maximum(size, 0.2), -sheet.view.up)
+
+
+def _support(sheet: Sheet, layer: str, at: Floats, support: Support, away: Floats) -> None:
+    model = sheet.model
+    held = (
+        np.array([name in support.fixed or bool(support.springs.get(name)) for name in FREEDOMS]) & sheet.frame.moving
+    )
+    slides, clamped = (~held & sheet.frame.moving)[:3].any(), held[3:].any()
+    down = away if clamped and model.plane else -up_vector(model.up)
+    if slides and held[:3].sum() == 1:
+        down = -support_axes(support, model)[held[:3].argmax()]
+    down = sheet.view.flat(sheet.view.origin + (down if dot(down, away) > -0.7 else -down))
+    down = down / norm(down) if norm(down) > 0.1 else np.array([0.0, -1.0])
+    turn = np.array([[-down[1], down[0]], -down])
+    ground = (0.0 if clamped else -1.3) - 0.45 * slides
+    if not clamped:
+        sheet.symbol(layer, at, _TRIANGLE @ turn, closed=True)
+    elif slides:
+        sheet.symbol(layer, at, np.array([[-1.2, 0], [1.2, 0]]) @ turn)
+    sheet.symbol(layer, at, np.array([[-1.2, ground], [1.2, ground]]) @ turn)
+    for x in np.linspace(-0.8, 1.2, 5):
+        points = at + sheet.view.shift(sheet.height * np.array([[x, ground], [x - 0.45, ground - 0.55]]) @ turn)
+        sheet.line(layer, points, faint=True)
+
+
+def draw_loads(sheet: Sheet, layer: str, factors: Mapping[str, float]) -> None:
+    """The loads of these cases, added up. Self weight is left to the heading."""
+    model, frame = sheet.model, sheet.frame
+    load = loading(model, frame, factors, self_weight=False)
+    nodes = np.flatnonzero(load.nodal.any(axis=1))
+    named = len(nodes) + len(load.point_bar) + len(load.line_bar) <= 2 * MOST_LABELS
+    _line_loads(sheet, layer, load, named)
+    places, forces = load.as_point_forces(frame)
+    for row in [*nodes, *(len(frame.xyz) + np.arange(len(load.point_bar)))]:
+        force = np.where(np.abs(forces[row]) > 1e-12 * np.abs(forces[row]).max(), forces[row], 0.0)
+        arrows.forces(sheet, layer, places[row], force, np.zeros(3), 0.6, named)
+
+
+def self_weight(sheet: Sheet, factors: Mapping[str, float]) -> float:
+    return sum(
+        factors.get(load.case, 0.0) * load.self_weight for load in sheet.model.loads if isinstance(load, SelfWeight)
+    )
+
+
+def _line_loads(sheet: Sheet, layer: str, load: Loading, named: bool) -> None:
+    if not len(load.line_bar):
+        return
+    frame = sheet.frame
+    keys, same = np.unique(np.column_stack([load.line_bar, load.line_range]), axis=0, return_inverse=True)
+    bars, totals = keys[:, 0].astype(int), np.zeros((len(keys), 2, 3))
+    np.add.at(totals, same.ravel(), frame.to_global(load.line_bar, load.line_q))
+    scale = min(2.5 * sheet.height, sheet.module / 4) / max(float(norm(totals).max()), 1e-300)
+    labelled = set()
+    for row in range(len(bars)):
+        bar, q, size = bars[row], totals[row], norm(totals[row])
+        if not size.any():
+            continue
+        ends = frame.point(np.array([bar, bar]), keys[row, 1:])
+        if norm(np.cross(q, frame.axes[bar, 0])).max() < 0.2 * size.max():  # along the bar: beside it
+            ends = ends + 0.6 * sheet.height * frame.axes[bar, 1]
+        sheet.line(layer, ends - scale * q)
+        count = int(np.clip(np.ptp(keys[row, 1:]) / (2.5 * sheet.height), 1, 40))
+        for share in np.linspace(0, 1, count + 1) if count > 1 else [0.5]:
+            tip, value = ends[0] + share * (ends[1] - ends[0]), q[0] + share * (q[1] - q[0])
+            if norm(value) > 0.1 * size.max():
+                arrows.arrow(sheet, layer, tip - scale * value, tip)
+        text = " to ".join(dict.fromkeys(map(figure, size))) + f" {sheet.model.units.name(LINE_LOAD)}"
+        if named and (sheet.run[bar], text) not in labelled:
+            labelled.add((sheet.run[bar], text))
+            sheet.label(layer, text, (ends - scale * q).mean(axis=0), -q[size.argmax()] / size.max())
