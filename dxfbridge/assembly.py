@@ -1,6 +1,7 @@
 """Builds the Model, in m and kN, from what was found in the drawing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -112,7 +113,7 @@ def add_bars(
 def add_supports(model: Model, skeleton: Skeleton, supports: Sequence[tuple[int, dict[str, Any]]], log: Log) -> None:
     for node, keys in supports:
         name, fixed = str(node + 1), keys.get("fixed", ())
-        new = Support(**keys | {"fixed": held_by(fixed, model.plane, model.up) if isinstance(fixed, str) else fixed})
+        new = replace(Support(**keys), fixed=held_by(fixed, model.plane, model.up) if isinstance(fixed, str) else fixed)
         old = model.supports.setdefault(name, new)
         if old == new:
             continue

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Literal
 
 from solver.model.loads import DEFAULT_CASE
@@ -69,35 +70,36 @@ def meaning_of(layer: str) -> Meaning:
 
 
 def _properties(words: list[str]) -> tuple[dict[str, Any], dict[str, Any], tuple[str, ...]]:
-    bar: dict[str, Any] = {}
-    strengths, unknown = {}, []
-    kinds = {_KINDS.get(word) for word in words}
-    if kind := next((kind for kind in ("cable", "truss") if kind in kinds), None):
-        bar["kind"] = kind
-    rest = list(words)
+    """The keys of a bar, those of a section that the name itself defines, and the words that are not known."""
+    kinds = {_KINDS[word] for word in words if word in _KINDS}
+    found: dict[str, Any] = {"kind": min(kinds & {"cable", "truss"})} if kinds & {"cable", "truss"} else {}
+    unknown, rest = [], list(words)
     while rest:
         for count in range(min(len(rest), 6), 0, -1):  # a name may be split into words: HE 240 A
-            if any(a[-1].isdigit() and b[0].isdigit() for a, b in zip(rest[: count - 1], rest[1:count], strict=True)):
-                joined = "-".join(rest[:count]) if count == 2 and rest[0][0] == "A" else ""  # only A572-50
-            else:
-                joined = "".join(rest[:count])
-            if (strength := _STRENGTH.fullmatch(joined)) and float(strength[2].replace(",", ".")):
-                strengths[strength[1].title()] = float(strength[2].replace(",", "."))
-            elif (entry := catalogue.find(joined)) and "section" not in bar:
-                bar["section"] = entry.name
-            elif (steel := steel_name(joined)) and "material" not in bar:
-                bar["material"] = steel
-            else:
-                continue
-            break
+            if (named := _named(rest[:count])) and named[0] not in found:
+                found[named[0]] = named[1]
+                break
         else:
-            if catalogue.looks_like_a_section("".join(rest[: 1 + rest[0].isalpha()])) or re.fullmatch(
-                r"S\d{3}", rest[0]
-            ):
-                unknown.append("".join(rest[: 1 + rest[0].isalpha()]))
+            word = "".join(rest[: 1 + rest[0].isalpha()])
+            if catalogue.looks_like_a_section(word) or re.fullmatch(r"S\d{3}", rest[0]):
+                unknown.append(word)
         del rest[:count]
-    section = bar.get("section")
-    if strengths:
-        named = [f"{key.upper()}{value:.15g}" for key, value in strengths.items()]
-        bar["section"] = "_".join([section, *named] if section else named)
-    return bar, strengths | ({"catalog": section} if strengths and section else {}), tuple(unknown)
+    section: dict[str, Any] = {key: found.pop(key) for key in ("Mp", "Np") if key in found}
+    if section:
+        names = [f"{key.upper()}{value:.15g}" for key, value in section.items()]
+        if "section" in found:
+            section["catalog"] = found["section"]
+        found["section"] = "_".join([found["section"], *names] if "section" in found else names)
+    return found, section, tuple(unknown)
+
+
+def _named(words: list[str]) -> tuple[str, Any] | None:
+    joined = "".join(words)
+    if steel := steel_name(joined):
+        return "material", steel
+    if any(a[-1].isdigit() and b[0].isdigit() for a, b in pairwise(words)):  # MP30_2 is not MP302
+        return None
+    if (strength := _STRENGTH.fullmatch(joined)) and (value := float(strength[2].replace(",", "."))):
+        return strength[1].title(), value
+    entry = catalogue.find(joined)
+    return ("section", entry.name) if entry else None

@@ -130,8 +130,9 @@ class Placer:
             shift = float(norm(self.frame.nodes[node] - places[0]))
             if shift > max(2 * hit.distance[0], self._member_length[self.skeleton.bar_member[bar]] / 5):
                 text = (
-                    f"the load '{load.text}' goes to the node at {coordinates(self.frame.nodes[node])}, which is within "
-                    f"three text heights, though {self.scale.show(shift)} along. If that is wrong, make the text smaller."
+                    f"the load '{load.text}' goes to the node at {coordinates(self.frame.nodes[node])}, which is "
+                    f"within three text heights, though {self.scale.show(shift)} along the member. "
+                    "If that is wrong, make the text smaller."
                 )
                 self.log.add("warning", "load-moved", text, item)
             return {"node": node}

@@ -9,6 +9,8 @@ from solver.model.arrays import Floats
 from solver.model.errors import InputError
 from solver.model.findings import SEVERITIES, Finding, Severity
 
+_ROUTINE = ("duplicate", "overlap", "zero-length", "crossing")
+
 
 class Log:
     def __init__(self, findings: list[Finding]) -> None:
@@ -28,5 +30,7 @@ class Log:
 
     def findings(self, metres: float) -> list[Finding]:
         """The worst first, with their places in metres."""
-        found = sorted(dict.fromkeys(self._findings), key=lambda finding: SEVERITIES.index(finding.severity))
+        found = sorted(
+            dict.fromkeys(self._findings), key=lambda each: (SEVERITIES.index(each.severity), each.code in _ROUTINE)
+        )
         return [replace(each, xyz=each.xyz and tuple(value * metres for value in each.xyz)) for each in found]

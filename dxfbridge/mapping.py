@@ -40,7 +40,10 @@ GENERAL: dict[str, Kind] = {
     "section": keys.NAME,
     "material": keys.NAME,
 }
-_SELECTION = {"layers": keys.NAMES, "where": Record(dict.fromkeys("xyz", Either(keys.NUMBER, ListOf(keys.NUMBER, 2))))}
+_SELECTION: dict[str, Kind] = {
+    "layers": keys.NAMES,
+    "where": Record(dict.fromkeys("xyz", Either(keys.NUMBER, ListOf(keys.NUMBER, 2)))),
+}
 _LOAD = {key: kind for key, kind in keys.LOAD.keys.items() if key not in ("node", "bar", "at", "from", "to")}
 _FILE = Record(
     {

@@ -62,7 +62,7 @@ def _report_gaps(skeleton: Skeleton, log: Log) -> None:
     frame, scale = skeleton.frame, skeleton.scale
     bar_at = np.zeros(len(frame.nodes), dtype=int)
     bar_at[frame.bars] = np.arange(len(frame.bars))[:, None]
-    reported = set()
+    reported: set[int] = set()
     for gap in sorted(gaps(frame, scale.diagonal / 500), key=lambda gap: not gap.is_free_end):
         member, other = (skeleton.members[skeleton.bar_member[bar]] for bar in (bar_at[gap.node], gap.bar))
         place = frame.nodes[gap.node]

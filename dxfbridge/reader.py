@@ -24,6 +24,7 @@ from dxfbridge.symbols import symbol_places
 from dxfbridge.tags import TagFile
 from solver.formats.reading import Reading
 from solver.model.arrays import Floats, norm
+from solver.model.errors import InputError
 from solver.model.model import Model
 from solver.model.validation import as_names
 
@@ -93,6 +94,8 @@ class _Interpreter:
         supports = [(skeleton.node_at(place), {"fixed": kind}) for place, kind in drawn]
         for selection in ruled_supports:
             with log.refusals("support", lead=f"{selection.rule.place}: "):
+                if not selection.rule.keys.keys() & {"fixed", "springs"}:
+                    raise InputError("the support holds nothing: give it 'fixed' or 'springs'.")
                 supports += [(int(node), selection.rule.keys) for node in selection.nodes(skeleton)]
         loads = self._loads(skeleton, ruled_loads)
 

@@ -13,7 +13,7 @@ from ezdxf.math import OCS
 
 from dxfbridge.tags import R12, TagFile
 from solver.model.arrays import Floats
-from solver.scene.parts import Circle, Label, Polyline, Scene
+from solver.scene.parts import Circle, Label, Polyline, Scene, printable
 
 APPLICATION = "ROTULA"  # the name of our XDATA, and of our text style
 XDATA_FORMAT = 1
@@ -106,6 +106,6 @@ def _xdata(part: Polyline | Circle | Label) -> Iterator[tuple[int, Any]]:
 
 def _literal(text: str) -> str:
     """A text that CAD shows as it stands, with none of its characters taken for a control code."""
-    text = "".join(char if char.isprintable() else " " for char in text[:240]).replace("·", "")
+    text = printable(text[:240]).replace("·", "")
     text = re.sub(r"%{2,}", lambda run: "%%%" * len(run[0]), text).replace("^", "^ ")
     return re.sub(r"\\(?=[UuMm]\+)", r"\\ ", text)

@@ -11,7 +11,7 @@ from dxfbridge.mapping import GENERAL
 from solver.model import keys
 from solver.model.errors import InputError, suggest
 from solver.model.units import Units, split_quantity
-from solver.model.values import Count, Flag
+from solver.model.values import Flag
 
 _ANALYSIS = {("analysis" if key == "type" else key): key for key in keys.ANALYSIS.keys}
 _FACTOR = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)"
@@ -54,7 +54,7 @@ def _typed(kind: object, text: str) -> Any:
         return [part.strip() for part in re.split(r"[,;]", text) if part.strip()]
     if isinstance(kind, Flag):
         return {"true": True, "yes": True, "false": False, "no": False}.get(text.lower(), text)
-    return int(text) if isinstance(kind, Count) and re.fullmatch(r"\d{1,9}", text) else text
+    return text
 
 
 def _set(target: dict[str, Any], key: str, value: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from dxfbridge.entities import readable
 from dxfbridge.records import Maker
 from dxfbridge.tags import Record, TagFile
 
@@ -27,7 +28,9 @@ class Splice:
 
     def entries(self, table: str) -> dict[str, Record]:
         """By name, in upper case."""
-        return {self.file.get(each, 2).upper(): each for each in self._tables.get(table, ()) if each.kind == table}
+        return {
+            readable(self.file.get(each, 2)).upper(): each for each in self._tables.get(table, ()) if each.kind == table
+        }
 
     def remove(self, record: Record) -> None:
         self._edits.append((record.start, record.stop, b""))

@@ -1,7 +1,9 @@
 """What each command does, once its arguments are parsed. Each returns the exit status."""
 
+import os
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
@@ -34,7 +36,7 @@ def solve(arguments: Namespace) -> int:
         sys.stdout.write(outputs.as_json(result.to_dict()))
     else:
         print(f"{source}: {describe_model(model)}\n{describe_result(result)}")
-        _conclude([f"warning: {text}" for text in result.warnings], targets)
+        _conclude(_remarks(reading, result.warnings), targets)
     return 0
 
 
@@ -47,7 +49,7 @@ def convert(arguments: Namespace) -> int:
     save({target: outputs.model_content(reading.model)})
     print(f"{arguments.input}: {describe_model(reading.model)}")
     lost = ["The file's displacements are a result, and are not part of a model file."] * bool(reading.displacements)
-    _conclude([f"warning: {text}" for text in [*reading.model.warnings, *lost]], [target])
+    _conclude(_remarks(reading, [*reading.model.warnings, *lost]), [target])
     return 0
 
 
@@ -102,11 +104,16 @@ def _protect(source: Path, reading: Reading, targets: list[Path]) -> None:
     """Only a DXF may be its own output, since only its copy holds all that it held."""
     for path in targets:
         if (
-            path.exists()
+            os.path.exists(path)
             and path.samefile(source)
             and not (outputs.is_drawing(reading) and path.suffix.lower() == ".dxf")
         ):
             raise InputError("the output would replace the model. Name another file with -o.")
+
+
+def _remarks(reading: Reading, warnings: Sequence[str]) -> list[str]:
+    notes = [finding.message for finding in reading.findings if finding.code == "mapping"]
+    return notes + [f"warning: {text}" for text in warnings]
 
 
 def _conclude(lines: list[str], written: list[Path]) -> None:

@@ -54,7 +54,7 @@ def open_input(path: Path, options: Options) -> Reading:
     reading = read_drawing(data, read_mapping(mapping) if mapping else Mapping(), options.layers, general)
     if mapping and not options.map:
         reading.findings.append(
-            Finding("warning", "mapping", f"The mapping file {beside.name} beside the drawing was used.")
+            Finding("note", "mapping", f"The mapping file {beside.name} beside the drawing was used.")
         )
     return reading
 

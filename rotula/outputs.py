@@ -1,6 +1,7 @@
 """The content of each kind of output file, chosen by its ending."""
 
 import json
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -80,6 +81,6 @@ def _starter(path: Path, reading: Reading) -> bytes:
     if not isinstance(reading, DrawingReading):
         raise InputError(f"{path}: a mapping file belongs to a drawing, and the input is not one.")
     content = starter_mapping(reading).encode(errors="replace")
-    if path.exists() and path.read_bytes() not in (b"", content):
+    if os.path.exists(path) and path.read_bytes() not in (b"", content):
         raise InputError(f"{path}: this mapping file exists, and may hold your work. Delete it, or name another.")
     return content

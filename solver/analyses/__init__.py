@@ -23,7 +23,7 @@ def solve(model: Model, progress: Progress | None = None) -> Result:
     """Runs the model's analysis. `progress(share, text)` is called now and then, and cancels by returning False."""
     name, module, warnings = _chosen(model)
     results, own_warnings = module.analyse(model, Reporter(progress))
-    return Result(name, model.units, (*model.warnings, *warnings, *own_warnings), MappingProxyType(results))
+    return Result(name, model.units, (*warnings, *own_warnings, *model.warnings), MappingProxyType(results))
 
 
 def _chosen(model: Model) -> tuple[str, ModuleType, list[str]]:

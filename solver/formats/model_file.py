@@ -13,20 +13,23 @@ from solver.model.model import Model
 from solver.model.sections.section import Section
 from solver.model.units import Units
 from solver.model.validation import validate
-from solver.model.values import Count, ListOf, MapOf, Raw, Record, Schema
+from solver.model.values import Count, Kind, ListOf, MapOf, Raw, Record, Schema
 
 FORMAT = 1
-_HEAD = {"$schema": keys.NAME, "format": Count(), "title": keys.NAME, "units": keys.UNITS}
+_HEAD: dict[str, Kind] = {"$schema": keys.NAME, "format": Count(), "title": keys.NAME, "units": keys.UNITS}
 _HEAD |= {"plane": keys.PLANE, "up": keys.UP, "analysis": keys.ANALYSIS}
 _FILE = Record(
-    _HEAD | dict.fromkeys(keys.NAMED_GROUPS, MapOf(Raw())) | dict.fromkeys(keys.LISTED_GROUPS, ListOf(Raw())),
+    {**_HEAD, **dict.fromkeys(keys.NAMED_GROUPS, MapOf(Raw())), **dict.fromkeys(keys.LISTED_GROUPS, ListOf(Raw()))},
     required=("units",),
 )
-_ORDER = "materials sections nodes bars supports links sliders masses loads combinations histories analysis".split()
+_ORDER = (
+    *("materials", "sections", "nodes", "bars", "supports", "links", "sliders", "masses"),
+    *("loads", "combinations", "histories", "analysis"),
+)
 
 
 def require_format(data: Mapping[str, Any], newest: int) -> None:
-    if isinstance(data.get("format"), int) and data["format"] > newest:
+    if Count().read(data.get("format") or newest, "format", Units()) > newest:
         raise InputError(f"format: this file has format {data['format']}, and needs a newer Rotula. Upgrade it.")
 
 

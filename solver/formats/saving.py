@@ -10,9 +10,9 @@ from solver.model.errors import InputError
 
 
 def require_writable(path: Path) -> None:
-    if path.is_dir():
+    if os.path.isdir(path):
         raise InputError(f"{path}: this is a folder. Name a file to write.")
-    if not path.parent.is_dir():
+    if not os.path.isdir(path.parent):
         raise InputError(f"{path}: its folder does not exist. Create it, or name another.")
 
 

@@ -1,6 +1,7 @@
 """Reads a file's bytes, and decodes text as people save it."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError("there is no such file. Check its name and folder.") from None
     except OSError as error:
-        cause = "it is a folder" if path.is_dir() else error.strerror
+        cause = "it is a folder" if os.path.isdir(path) else error.strerror
         raise InputError(f"the file cannot be read ({cause}). Name a file that you may open.") from None
     if not data.strip():
         raise InputError("the file is empty. Save it again.")
@@ -50,4 +51,4 @@ def decode(data: bytes) -> str:
         if wide_encoding(data):
             raise InputError("the file's UTF-16 text is cut short or damaged. Save it again as UTF-8.") from None
         text = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\u00a0", " "))

@@ -61,9 +61,10 @@ class Quantity:
 @dataclass(frozen=True)
 class Count:
     def read(self, value: Any, where: str, units: Units) -> int:
-        if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= 10**9:
+        number = Quantity().read(value, where, units)
+        if not number.is_integer() or not 1 <= number <= 10**9:
             raise wrong(where, value, "a whole number from 1")
-        return int(value)
+        return int(number)
 
     def schema(self) -> Schema:
         return {"type": "integer", "minimum": 1}

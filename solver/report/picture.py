@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from solver.scene.parts import STYLES, Scene
+from solver.scene.parts import STYLES, Scene, printable
 
 _TEXT_INCHES = 0.095  # the height of the usual label
 _CAPITAL = 0.73  # of the font size, in DejaVu Sans
@@ -54,14 +54,12 @@ def _draw(axes: Axes, scene: Scene, inches: float) -> None:
         if circles:
             sizes = [2 * circle.radius for circle in circles]
             fills = [colour if circle.solid else "#ffffffaa" for circle in circles]
-            places = {
-                "offsets": flat(np.array([circle.centre for circle in circles])),
-                "offset_transform": axes.transData,
-            }
-            look = {"facecolors": fills, "edgecolors": colour, "linewidths": 0.8 * width, "zorder": 3}
-            axes.add_collection(EllipseCollection(sizes, sizes, 0.0, units="xy", **places, **look))
+            centres = flat(np.array([circle.centre for circle in circles]))
+            marks = EllipseCollection(sizes, sizes, 0.0, units="xy", offsets=centres, offset_transform=axes.transData)
+            marks.set(facecolor=fills, edgecolor=colour, linewidth=0.8 * width, zorder=3)
+            axes.add_collection(marks)
     for label in scene.labels:
         x, y = flat(label.place)
-        font = {"fontsize": 72 * inches * label.height / _CAPITAL, "fontfamily": ["DejaVu Sans", "sans-serif"]}
-        text = "".join(char if char.isprintable() else " " for char in label.text)
-        axes.text(x, y, text, color=STYLES[label.layer].colour, parse_math=False, usetex=False, zorder=4, **font)
+        text = axes.text(x, y, printable(label.text), parse_math=False, usetex=False, zorder=4)
+        size = 72 * inches * label.height / _CAPITAL
+        text.set(color=STYLES[label.layer].colour, fontsize=size, fontfamily=["DejaVu Sans", "sans-serif"])

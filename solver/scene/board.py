@@ -26,7 +26,7 @@ class Board:
 
     def letter(self, box: Floats) -> None:
         """An area that no label may enter."""
-        if np.prod(np.diff(box, axis=0)) < (300 * self._cell) ** 2:
+        if np.prod(np.diff(box, axis=0)) < (500 * self._cell) ** 2:
             self._lettered.update(self._cells(box))
 
     def reserve(self, boxes: Floats) -> None:

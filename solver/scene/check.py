@@ -49,7 +49,7 @@ def check_scene(reading: Reading, findings: Sequence[Finding], around: Surroundi
         )
     errors = sum(finding.severity == "error" for finding in faults)
     lines = [("CHECK_TEXT", f"Check: {counted(errors, 'error')}, {counted(len(faults) - errors, 'warning')}", 1.7)]
-    read = f"{counted(len(model.nodes), 'node')}, {counted(len(model.bars), 'bar')}, {counted(len(model.supports), 'support')}"
+    read = ", ".join(counted(len(getattr(model, f"{noun}s")), noun) for noun in ("node", "bar", "support"))
     lines.append(("CHECK_TEXT", f"Read as {read}. The loads of all cases are shown added up. {SIGNATURE}", 0.85))
     lines += [
         (_LAYERS[each.severity], f"{number}. {each.message}", 0.85)

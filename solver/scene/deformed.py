@@ -38,7 +38,7 @@ def draw_hinges(sheet: Sheet, hinges: tuple[Hinge, ...], shape: Shape, displaced
     frame, radius = sheet.frame, min(0.6 * sheet.height, sheet.module / 10)
     keys = shape.bar + 1j * shape.at
     for number, hinge in enumerate(hinges, 1):
-        data = {
+        data: dict[str, str | float] = {
             "hinge": number,
             "bar": hinge.bar,
             "at": hinge.at,

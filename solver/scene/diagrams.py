@@ -43,11 +43,11 @@ def draw_diagrams(sheet: Sheet, field: Field) -> None:
     peaks = np.abs(field.extremes()).max(axis=(0, 1)) / np.repeat([1.0, sheet.frame.size], 3)
     shown = [(each, [force for force in each.forces if peaks[force] > 1e-9 * peaks.max()]) for each in DIAGRAMS]
     shown = [(each, forces) for each, forces in shown if forces]
-    ordinate = 0.28 * sheet.module
+    ordinate = (0.28 if sheet.frame.is_beam.any() else 0.12) * sheet.module
     margin = ordinate + sheet.height * np.array([6.0, 3.0])
     panel = sheet.box + np.outer([-1, 1], margin) + [[0, 0], [0, 3 * sheet.height]]
     panel[1, 0] = max(panel[1, 0], panel[0, 0] + 48 * sheet.height)
-    sheet.board.reserve(sheet.extent()[None])
+    sheet.board.reserve(np.array([sheet.extent(), panel]) + np.outer([1, -1], [1e-6 * sheet.height] * 2))
     for (diagram, forces), shift in zip(shown, _shifts(sheet, panel, len(shown)), strict=True):
         title = f"{diagram.title} ({sheet.model.units.name(diagram.dimension)})"
         corner = shift + [panel[0, 0] + 2 * sheet.height, panel[1, 1] - 2.5 * sheet.height]
@@ -123,7 +123,7 @@ def _draw(sheet: Sheet, layer: str, samples: _Samples, scale: float) -> None:
     tips = samples.base + scale * samples.value[:, None] * samples.side
     starts = np.flatnonzero(changes(samples.bar))
     spacing = 1.2 * sheet.height
-    hatched = sheet.frame.length.sum() / spacing <= _MOST_ORDINATES
+    hatched = sheet.frame.is_beam.any() and sheet.frame.length.sum() / spacing <= _MOST_ORDINATES
     for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(tips)], strict=True):
         base, tip = samples.base[start:stop], tips[start:stop]
         if scale * np.abs(samples.value[start:stop]).max() < 1e-4 * sheet.height:
@@ -141,17 +141,24 @@ def _label_peaks(sheet: Sheet, diagram: Diagram, samples: _Samples, scale: float
     size, ordinates = np.abs(samples.value), scale * samples.value[:, None] * samples.side
     tree, run = KDTree(samples.base), sheet.run[samples.bar]
     candidates = np.flatnonzero((samples.is_candidate > 0) & (size > 0.01 * size.max()))
-    written: list[tuple[str, int]] = []
+    written = np.zeros(0, dtype=int)
     for index in candidates[np.argsort(-size[candidates], kind="stable")][: 20 * MOST_LABELS]:
         near = np.array(tree.query_ball_point(samples.base[index], sheet.module / 4))
         near = near[(run[near] == run[index]) & (dot(ordinates[near], ordinates[index]) > 0)]
         if samples.is_candidate[index] == 1 and size[near].max() > size[index] * (1 + 1e-6):
             continue
-        text = figure(size[index] if diagram.dimension == MOMENT else samples.value[index])
-        apart = [(norm(samples.base[other] - samples.base[index]), run[other]) for own, other in written if own == text]
-        if any(gap < (sheet.module if own == run[index] else sheet.height / 2) * 0.99 for gap, own in apart):
+        apart = norm(samples.base[written] - samples.base[index])
+        same_run = (run[written] == run[index]) & (apart < 1.5 * sheet.module)
+        repeats = same_run & np.isclose(samples.value[written], samples.value[index], rtol=1e-4, atol=0)
+        if diagram.dimension == MOMENT:  # a moment carries on round a corner
+            repeats |= (apart < 2 * sheet.height) & (size[written] < 1.01 * size[index])
+        if repeats.any():
             continue
-        if sheet.label(diagram.layer, text, samples.base[index] + ordinates[index], ordinates[index]):
-            written.append((text, index))
+        inward = samples.base[samples.bar == samples.bar[index]].mean(axis=0) - samples.base[index]
+        inward *= (samples.is_candidate[index] == 2) / max(float(norm(inward)), 1e-300)  # beside its own bar
+        toward = ordinates[index] / norm(ordinates[index]) + 0.6 * inward
+        text = figure(size[index] if diagram.dimension == MOMENT else samples.value[index])
+        if sheet.label(diagram.layer, text, samples.base[index] + ordinates[index], toward, optional=len(written) > 0):
+            written = np.append(written, index)
         if len(written) == MOST_LABELS:
             break

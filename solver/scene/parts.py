@@ -112,6 +112,10 @@ def text_width(text: str, height: float) -> float:
     return height * sum(widths)
 
 
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def figure(value: float) -> str:
     """A number to about four digits, with no exponent in the range that engineers write out."""
     if not 1e-3 <= abs(value) < 1e7:

@@ -46,7 +46,7 @@ def _draw_reactions(sheet: Sheet, own: LoadResult) -> None:
     for rank, node in enumerate(nodes[np.argsort(-size[nodes].max(axis=1), kind="stable")]):
         beside = sheet.view.right * np.sign(sheet.view.flat(own.frame.xyz[node])[0]) * 0.15 - 0.5 * sheet.view.up
         arrows.forces(
-            sheet, "REACTIONS", own.frame.xyz[node], reactions[node], away[node] + beside, 2.5, rank < MOST_LABELS
+            sheet, "REACTIONS", own.frame.xyz[node], reactions[node], away[node] + beside, 2.7, rank < MOST_LABELS
         )
 
 
@@ -62,7 +62,9 @@ def _heading(sheet: Sheet, result: Result, name: str, shows_loads: bool) -> list
     lines.append((bounds + verdict, 1.0))
     if others := [f"{other} {each.load_factor:.4g}" for other, each in result.results.items() if other != name]:
         lines.append((f"Other loads{'' if shows_loads else ', on their own layers'}: {some(others)}.", 1.0))
-    remarks = ["Loads are shown before the factor."] * shows_loads + ["Reactions and forces are those at collapse."]
+    remarks = ["Loads are shown before the factor, and per length of bar."] * shows_loads + [
+        "Reactions and forces are those at collapse."
+    ]
     if weight := self_weight(sheet, own.factors):
         remarks.append(f"Self weight times {figure(weight)} is included.")
     lines.append((" ".join([*remarks, *own.notes, SIGNATURE]), 0.85))

@@ -17,6 +17,7 @@ from solver.scene.parts import Circle, Label, Polyline, Scene, View, text_width
 
 MOST_LABELS = 80  # of one kind
 _TURNS = np.radians([0, 35, -35, 70, -70, 110, -110, 145, -145, 180])
+_CROWDED = 0.45  # the cost of a place that is a fifth covered by lines, or far from its point
 _LINE_PITCH = 1.75
 
 
@@ -41,7 +42,7 @@ class Sheet:
         typical = float(np.median(np.bincount(self.run, frame.length))) if len(frame.length) else size
         self.module = float(np.clip(typical, size / 60, 0.45 * size))  # the size of a typical member
         self.height = float(np.clip(self.module / 15, size / 140, size / 45))  # of text
-        self.board = Board(self.height / 2)
+        self.board = Board(self.height / 3)
         self.board.ink(self.view.flat(frame.ends))
         if around:
             self._keep_clear_of(around, size)
@@ -77,29 +78,41 @@ class Sheet:
         corners = self.view.flat(circle.centre) + circle.radius * np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 0]])
         self.board.ink(np.stack([corners[:-1], corners[1:]], axis=1))
 
-    def label(self, layer: str, text: str, at: Floats, toward: Floats, clear: float = 0.35) -> bool:
-        """Puts a text beside a point, as near to a direction as there is room. Leaves it out if there is none."""
+    def label(
+        self, layer: str, text: str, at: Floats, toward: Floats, clear: float = 0.5, optional: bool = False
+    ) -> bool:
+        """Puts a text beside a point, as near to a direction as there is room. Leaves it out if there is none.
+
+        An `optional` one is also left out where lines would hide it.
+        """
         half = np.array([text_width(text, self.height), self.height]) / 2
         anchor, wish = self.view.flat(at), self.view.flat(self.view.origin + toward)
-        best = (np.inf, anchor)
-        for ring in (0.0, 1.2, 2.6):
+        limit = _CROWDED if optional else np.inf
+        best = (limit, anchor)
+        for ring in (0.0, 0.7, 1.6, 2.8, 5.0):
             for turn in _TURNS:
                 angle = np.arctan2(wish[1], wish[0]) + turn
                 way = np.array([np.cos(angle), np.sin(angle)])
                 room = half + (clear + ring) * self.height
                 centre = anchor + way * (room / np.maximum(np.abs(way), 1e-9)).min()
-                penalty = 0.03 * abs(turn) + 0.06 * ring
+                penalty = 0.05 * abs(turn) + 0.08 * ring
                 if penalty < best[0]:
-                    cost = penalty + 2 * self.board.cost(centre + np.outer([-1, 1], half + 0.1 * self.height))
+                    cost = penalty + 2 * self.board.cost(centre + np.outer([-1, 1], half))
                     best = (cost, centre) if cost < best[0] else best
-        if np.isfinite(best[0]):
-            self.write(layer, text, at + self.view.shift(best[1] - half - anchor), self.height)
-        return bool(np.isfinite(best[0]))
+        if best[0] == limit:
+            return False
+        self.write(layer, text, at + self.view.shift(best[1] - half - anchor), self.height)
+        to_edge = np.clip(anchor, best[1] - half - 0.3 * self.height, best[1] + half + 0.3 * self.height) - anchor
+        if norm(to_edge) > (clear + 1) * self.height:  # so far off that it needs a leader
+            self.line(layer, np.array([at, at + self.view.shift(to_edge)]), faint=True)
+        return True
 
     def write(self, layer: str, text: str, place: Floats, height: float) -> None:
         self.scene.labels.append(Label(layer, text, place, height))
         corner = self.view.flat(place)
-        self.board.letter(corner + np.array([[0.0, -0.2 * height], [text_width(text, height), 1.1 * height]]))
+        self.board.letter(
+            corner + np.array([[-0.3 * height, -0.3 * height], [text_width(text, height) + 0.3 * height, 1.3 * height]])
+        )
 
     def extent(self) -> Floats:
         """The box round the structure and all that has been added."""

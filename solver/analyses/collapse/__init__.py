@@ -1,8 +1,8 @@
 """Rigid-plastic collapse of plane frames, and of plane and space trusses. docs/collapse.md gives the method."""
 
-from solver.analyses.collapse.answer import answer
+from solver.analyses.collapse.answer import checked_result
 from solver.analyses.collapse.scope import check_scope
-from solver.analyses.collapse.search import search
+from solver.analyses.collapse.search import find_bounds
 from solver.analyses.collapse.structure import Problem, Structure
 from solver.analyses.load_sets import load_sets, unapplied_loads
 from solver.analyses.progress import Reporter
@@ -21,7 +21,9 @@ def analyse(model: Model, report: Reporter) -> tuple[dict[str, LoadResult], list
     problems, warnings = _prepare(model)
     results = {}
     for index, problem in enumerate(problems):
-        results[problem.name], own_warnings = answer(problem, search(problem, report.part(index, len(problems))))
+        results[problem.name], own_warnings = checked_result(
+            problem, find_bounds(problem, report.part(index, len(problems)))
+        )
         warnings += own_warnings
     return results, warnings
 

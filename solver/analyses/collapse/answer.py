@@ -21,7 +21,7 @@ _NOTES = (
 )
 
 
-def answer(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
+def checked_result(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
     structure, frame = problem.structure, problem.structure.frame
     reactions, imbalance = equilibrium(problem, bounds.lower)
     residual = max(imbalance, misfit(problem, bounds.mechanism))
@@ -31,6 +31,7 @@ def answer(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
             f"{residual:.1g}). Look for a near-mechanism, or strengths or lengths that differ by a factor of a million."
         )
     lower, upper = float(bounds.lower.factors[0]), bounds.mechanism.factor
+    constant = problem.load_set.constant
     at_nodes = structure.model.analysis.get("hinges") == "nodes"
     forces = force_field(problem, bounds.lower)
     forces.cubics[~frame.is_beam[problem.segments.bar], 1:] = 0.0
@@ -44,7 +45,7 @@ def answer(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
         hinges=hinges,
         factors=MappingProxyType(problem.load_set.factors),
         slack=slack,
-        notes=_NOTES,
+        notes=_NOTES + ((f"Held constant: {', '.join(constant)}.",) if constant else ()),
         frame=frame,
         shape=shape,
         forces=forces,
@@ -63,7 +64,7 @@ def answer(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
 def _moved(problem: Problem, mechanism: Mechanism) -> tuple[Shape, tuple[Hinge, ...], tuple[str, ...]]:
     """The mechanism, scaled so that the point that moves most moves by one; its hinges; and its slack cables."""
     frame, segments = problem.structure.frame, problem.segments
-    real = norm(mechanism.strain / [frame.size, 1.0])
+    real = norm(mechanism.strain / np.array([frame.size, 1.0]))
     real = real > 1e-6 * real.max()
     bar, at = segments.bar[mechanism.segment[real]], segments.distance(mechanism.segment, mechanism.t)[real]
     at = np.where(frame.is_beam[bar] | (mechanism.t[real] != 0.5), at, frame.length[bar] / 2)

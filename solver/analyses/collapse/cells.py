@@ -38,7 +38,8 @@ class Rows:
         return self.weights[:, 1]
 
 
-def first_cells(problem: Problem) -> Cells:
+def first_cells(problem: Problem, nodes_only: bool = False) -> Cells:
+    """With `nodes_only`, beams are checked at their two ends alone, which is not safe."""
     structure, segments = problem.structure, problem.segments
     bounds = [surface.first_arcs for surface in structure.strength.surfaces]
     counts = np.array([len(each) - 1 for each in bounds])
@@ -55,7 +56,7 @@ def first_cells(problem: Problem) -> Cells:
     bulges |= (np.abs(bends[:, segment, 0]) > noise).any(axis=0)
     is_beam = structure.frame.is_beam[bar]
     uniform = ~is_beam & (np.abs(spans[:, segment, 0, 1:]).max(axis=(0, 2)) <= noise)
-    at_nodes = is_beam & (structure.model.analysis.get("hinges") == "nodes")
+    at_nodes = is_beam & nodes_only
     bulges &= ~at_nodes
 
     item, rank = expand(np.where(bulges, _FIRST_STRETCHES, np.where(uniform, 1, 2)))

@@ -14,7 +14,7 @@ from solver.analyses.collapse.programmes import Optimum, Programme
 from solver.mechanics.factorisation import factorise
 from solver.model.arrays import Floats, Ints, changes
 
-_MOST_STEPS = 150
+_MOST_STEPS = 120
 _DAMPING = 1e-9  # holds back unknowns that no yield condition bounds
 _CORRECTIONS = 2
 
@@ -31,8 +31,8 @@ def interior_point(programme: Programme, block: Ints, gap: float, alive: Callabl
         alive()
         dual = gain - newton.equations_t @ y - newton.conditions_t @ flow
         balance, excess = p.loads - p.equations @ x, p.limits - p.conditions @ x - slack
-        mean = slack @ flow / count
-        worst = max(np.abs(balance).max(), np.abs(excess).max())
+        mean = float(slack @ flow) / count
+        worst = max(np.abs(balance).max(initial=0.0), np.abs(excess).max())
         left = (slack @ flow + abs(dual @ x)) / abs(gain @ x) if x[-1] else np.inf
         if worst < 1e-9 and left < gap:
             return Optimum(x, -y / len(block), flow / len(block))
@@ -144,7 +144,7 @@ class _Newton:
         x, y = self._once(first, second)
         for _ in range(3):
             rest = second - self.equations @ x
-            if np.abs(rest).max() < 1e-11:
+            if np.abs(rest).max(initial=0.0) < 1e-11:
                 break
             dx, dy = self._once(first - self._whole @ x - self.equations_t @ y, rest)
             x, y = x + dx, y + dy

@@ -61,9 +61,9 @@ def _hinges(cells: Cells, rows: Rows, multipliers: Floats) -> tuple[Ints, Floats
     active, sense = active[order], sense[order]
     segment, stretch = rows.segment[active], cells.stretch[rows.cell[active]]
     flow = multipliers[active, None] * rows.normal[active]
-    first = changes(segment, sense)
-    first[1:] |= stretch[1:, 0] - stretch[:-1, 1] > 1e-3
-    first = np.flatnonzero(first)
+    apart = changes(segment, sense)
+    apart[1:] |= stretch[1:, 0] - stretch[:-1, 1] > 1e-3
+    first = np.flatnonzero(apart)
     weight = np.abs(np.where(np.abs(sense) == 1, flow[:, 1], flow[:, 0]))
     t = np.add.reduceat(weight * rows.t[active], first) / np.add.reduceat(weight, first)
     # A section that yields in pure tension or compression flows on the facets of both senses.

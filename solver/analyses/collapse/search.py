@@ -18,6 +18,7 @@ from solver.model.errors import NoAnswerError
 
 _MOST_ROUNDS = 30
 _LARGE = 500  # bars, above which the search stops as soon as it has kept its promise
+_MOST_CALMED = 2000  # bars
 _FEW_CELLS = 1000
 _BOUNDLESS = 1e7  # a load this many times the greatest strength is carried but for round-off
 
@@ -45,7 +46,7 @@ def promised_gap(problem: Problem) -> float:
     return 1e-4 if problem.structure.strength.curved else 1e-6
 
 
-def search(problem: Problem, report: Reporter) -> Bounds:
+def find_bounds(problem: Problem, report: Reporter) -> Bounds:
     return _Search(problem, report).run()
 
 
@@ -63,6 +64,8 @@ class _Search:
         safe = State(np.zeros(2), np.zeros(len(problem.structure.column_scale)))
         if problem.largest[CONSTANT]:
             cells, safe = self._carry_constant_loads(cells)
+        if problem.structure.model.analysis.get("hinges") == "nodes":
+            cells = first_cells(problem, nodes_only=True)
         best: tuple[Bounds, _Round] | None = None
         for count in range(_MOST_ROUNDS):
             rough = self.interior and problem.structure.strength.curved and count == 0
@@ -76,14 +79,23 @@ class _Search:
             if len(cells.segment) == len(now.cells.segment) and not rough:
                 break
         assert best
-        return Bounds(best[0].lower, *self._sharpened(best[1]))
+        return Bounds(self._calmed(best[0].lower, best[1], safe), *self._sharpened(best[1]))
+
+    def _calmed(self, lower: State, last: _Round, safe: State) -> State:
+        """A vertex takes bars to yield for no reason. The centre of the optimal force fields is easier to read."""
+        if self.interior or len(self.problem.structure.frame.length) > _MOST_CALMED:
+            return lower
+        centre = attempt(self.problem, last.rows, GROWING, _through_the_interior(self.problem, 1e-11, lambda: None))
+        calm = within_yield(self.problem, centre.state, safe) if centre else lower
+        return calm if calm.factors[GROWING] >= lower.factors[GROWING] * (1 - 1e-9) else lower
 
     def _solve(self, cells: Cells, grows: int, count: int, gap: float) -> _Round:
         stage = f"round {count + 1}" if grows == GROWING else "constant loads"
         alive = partial(self.report, (grows == GROWING) * (1 - 0.7**count), f"Load '{self.problem.name}': {stage}")
         alive()
-        optimiser = _through_the_interior(self.problem, gap, alive) if self.interior else self.on_highs
-        found = _round(self.problem, cells, grows, optimiser)
+        inward = _through_the_interior(self.problem, gap, alive)
+        found = _round(self.problem, cells, grows, inward) if self.interior else None
+        found = found or _round(self.problem, cells, grows, self.on_highs)
         if found is None:
             raise _never_collapses(self.problem)
         return found
@@ -134,7 +146,7 @@ class _Search:
 def _through_the_interior(problem: Problem, gap: float, alive: Callable[[], None]) -> Optimiser:
     used = problem.structure.used
     block = np.append(np.nonzero(used)[0], len(used) + np.arange(len(problem.structure.column_scale) - used.sum()))
-    return lambda programme: interior_point(programme, block, gap, alive) or static(programme)
+    return lambda programme: interior_point(programme, block, gap, alive)
 
 
 def _round(problem: Problem, cells: Cells, grows: int, optimise: Optimiser) -> _Round | None:

@@ -18,7 +18,7 @@ class Strength:
     def __init__(self, model: Model, frame: Frame) -> None:
         minor = _bends_about_y(model, frame)
         kinds: dict[tuple[object, ...], int] = {}
-        found = []
+        found: list[tuple[Surface, float, float]] = []
         kind_of_bar = np.zeros(len(minor), dtype=int)
         for index, (name, bar) in enumerate(model.bars.items()):
             key = (bar.section, bar.material, bar.kind, minor[index])

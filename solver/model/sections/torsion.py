@@ -30,7 +30,7 @@ def torsion_constant(outline: Outline) -> float:
     size = len(polygons) + len(ring)
     rows, columns = np.repeat(nodes, 6, axis=1).ravel(), np.tile(nodes, 6).ravel()
     matrix = sparse.csc_matrix((stiffness.ravel(), (rows, columns)), shape=(size, size))
-    load = np.bincount(nodes[:, 3:].ravel(), np.repeat(2 * area / 3, 3), size)
+    load = np.bincount(nodes[:, 3:].ravel(), np.repeat(2 * area / 3, 3), size).astype(float)
     load[1 : len(polygons)] -= [2 * signed_area(hole) for hole in polygons[1:]]
     free = np.setdiff1d(nodes, [0])
     return float(load[free] @ spsolve(matrix[free][:, free], load[free]))

@@ -1,0 +1,91 @@
+"""Small models and drawings that many tests start from."""
+
+import io
+from collections import Counter
+from pathlib import Path
+
+import ezdxf
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
+
+import rotula
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "validation"
+PUBLIC = ROOT.parent / "shared" / "cases"  # other people's drawings, which are kept outside the project
+
+
+def beam(left="pinned", right="roller", section=None, **bar):
+    """6 m from A to B, with Mp = 90."""
+    model = rotula.Model(plane="XY")
+    model.add_node("A", 0, 0)
+    model.add_node("B", 6, 0)
+    model.add_section("s", **(section or {"Mp": 90}))
+    model.add_bar("1", "A", "B", section="s", **bar)
+    for node, fixed in (("A", left), ("B", right)):
+        if fixed:
+            model.add_support(node, fixed)
+    return model
+
+
+def collapse(model):
+    (result,) = rotula.solve(model).results.values()
+    return result
+
+
+class Drawing:
+    """A DXF in mm."""
+
+    def __init__(self, version="R2010", units=4):
+        self.document = ezdxf.new(version, units=units) if version != "R12" else ezdxf.new(version)
+        self.space = self.document.modelspace()
+
+    def line(self, layer, start, end):
+        self.space.add_line(start, end, {"layer": layer})
+        return self
+
+    def point(self, layer, *places):
+        for place in places:
+            self.space.add_point(place, {"layer": layer})
+        return self
+
+    def text(self, layer, text, place, height=150):
+        self.space.add_text(text, height=height, dxfattribs={"layer": layer, "insert": place})
+        return self
+
+    def frame(self, layer="BAR_MP30"):
+        return (
+            self.line(layer, (0, 0), (0, 3000))
+            .line(layer, (0, 3000), (6000, 3000))
+            .line(layer, (6000, 3000), (6000, 0))
+        )
+
+    def supports(self):
+        return self.point("SUPPORT_FIXED", (0, 0), (6000, 0))
+
+    def loads(self):
+        return self.text("LOAD", "Fx=20", (-200, 3200)).text("LOAD", "Fy=-30", (3000, 3200))
+
+    def portal(self):
+        """Collapses at 1.2."""
+        return self.frame().supports().loads()
+
+    def save(self, name="d.dxf", **options):
+        self.document.saveas(name, **options)
+        return name
+
+
+def lost_records(original, copy):
+    """The records of one DXF that the other lacks, by ezdxf's own reader of tags."""
+
+    def records(path):
+        data = Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf")
+        text = io.StringIO(data.decode("latin-1"), newline=None)
+        found = []
+        for code, value in binary_tags_loader(data) if data.startswith(b"AutoCAD Bin") else ascii_tags_loader(text):
+            if code in (0, 9):
+                found.append([])
+            if found and (code, found[-1][:1]) != (70, [(0, "TABLE")]):
+                found[-1].append((code, value))
+        return Counter(tuple(record) for record in found if record[0][1] != "$HANDSEED")
+
+    return list(records(original) - records(copy))

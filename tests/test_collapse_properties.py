@@ -1,0 +1,185 @@
+"""The collapse factor belongs to the structure, not to the way it is written down."""
+
+import copy
+import math
+import random
+
+import numpy as np
+import pytest
+from helpers import collapse
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from random_frames import random_frame, textbook_factor
+
+from solver.formats.model_file import from_dict
+
+seeded = settings(max_examples=15, derandomize=True, deadline=None, database=None)
+seeds = st.integers(0, 10_000)
+
+
+def assert_same_factor(data, changed):
+    before, after = collapse(from_dict(data)), collapse(from_dict(changed))
+    assert after.load_factor == pytest.approx(before.load_factor, rel=1e-6)
+    assert after.upper_bound == pytest.approx(after.lower_bound, rel=1e-6)
+
+
+def length_of(data, bar):
+    return math.dist(*(data["nodes"][node] for node in data["bars"][bar]["nodes"]))
+
+
+def pair(load, key):
+    return np.broadcast_to(load.get(key, 0.0), 2)
+
+
+@seeded
+@given(seeds, st.floats(-1e6, 1e6), st.floats(-1e6, 1e6))
+def test_moving(seed, dx, dy):
+    data = random_frame(seed)
+    assert_same_factor(data, data | {"nodes": {name: [x + dx, y + dy, 5] for name, (x, y, _) in data["nodes"].items()}})
+
+
+@seeded
+@given(seeds, st.floats(0, 360))
+def test_rotating(seed, degrees):
+    data, turned = random_frame(seed), random_frame(seed)
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    turn = np.array([[cos, -sin], [sin, cos]])
+    turned["nodes"] = {name: [*turn @ point[:2], 0] for name, point in data["nodes"].items()}
+    for support in turned["supports"].values():
+        support["angle"] = degrees
+    for load in (load for load in turned["loads"] if load.get("axes") != "local"):
+        if "qy" in load:
+            load["qx"], load["qy"] = (turn @ [pair(load, "qx"), pair(load, "qy")]).tolist()
+        else:
+            load["fx"], load["fy"] = turn @ [load["fx"], load.get("fy", 0)]
+    assert_same_factor(data, turned)
+
+
+@seeded
+@given(seeds)
+def test_reversing_and_renumbering(seed):
+    data, other, rng = random_frame(seed), random_frame(seed), random.Random(seed)
+    for name in rng.sample(list(data["bars"]), len(data["bars"]) // 2 + 1):
+        bar, length = other["bars"][name], length_of(data, name)
+        bar["nodes"].reverse()
+        bar["releases"] = {"start" if end == "end" else "end": free for end, free in bar.get("releases", {}).items()}
+        for load in (load for load in other["loads"] if load.get("bar") == name):
+            sign = -1 if load["axes"] == "local" else 1
+            if "at" in load:
+                load |= {"at": length - load["at"], "fx": sign * load["fx"], "fy": sign * load["fy"]}
+            else:
+                load |= {"from": length - load.get("to", length), "to": length - load.get("from", 0)}
+                load |= {key: (sign * pair(load, key)[::-1]).tolist() for key in ("qx", "qy")}
+    for group in ("nodes", "bars"):
+        other[group] = dict(rng.sample(list(other[group].items()), len(other[group])))
+    assert_same_factor(data, other)
+
+
+@seeded
+@given(seeds, st.floats(0.02, 0.98))
+def test_splitting(seed, share):
+    data, split = random_frame(seed), random_frame(seed)
+    split["loads"] = [load for load in data["loads"] if "node" in load]
+    for name, bar in data["bars"].items():
+        if "kind" in bar:
+            continue
+        (start, end), length, releases = bar["nodes"], length_of(data, name), bar.get("releases", {})
+        split["nodes"][name] = np.array([1 - share, share]) @ [data["nodes"][start], data["nodes"][end]]
+        halves = (
+            (name, [start, name], "start", 0, share * length),
+            (name + "b", [name, end], "end", share * length, length),
+        )
+        for half, nodes, outer, low, high in halves:
+            split["bars"][half] = bar | {"nodes": nodes, "releases": {outer: releases.get(outer, [])}}
+            for load in (load for load in data["loads"] if load.get("bar") == name):
+                limits = [load.get("from", 0), load.get("to", length)]
+                own = np.clip(limits, low, high)
+                if "at" in load and low <= load["at"] < high:
+                    split["loads"].append(load | {"bar": half, "at": load["at"] - low})
+                elif "at" not in load and own[1] - own[0] > 1e-5:
+                    values = {key: np.interp(own, limits, pair(load, key)).tolist() for key in ("qx", "qy")}
+                    split["loads"].append(load | values | {"bar": half, "from": own[0] - low, "to": own[1] - low})
+    assert_same_factor(data, split)
+
+
+@seeded
+@given(seeds, st.floats(-3, 4), st.floats(-4, 6))
+def test_rescaling(seed, length_power, force_power):
+    data, length, force = random_frame(seed), 10**length_power, 10**force_power
+    scales = dict.fromkeys(("at", "from", "to", "b", "h"), length) | dict.fromkeys(("fx", "fy", "Np"), force)
+    scales |= dict.fromkeys(("mz", "Mp"), force * length) | dict.fromkeys(("qx", "qy"), force / length)
+    scaled = copy.deepcopy(data) | {
+        "nodes": {name: np.multiply(point, length) for name, point in data["nodes"].items()}
+    }
+    scaled["materials"]["m"]["fy"] *= force / length**2
+    for entry in [*scaled["loads"], *scaled["sections"].values()]:
+        entry |= {key: np.multiply(entry[key], scales[key]).tolist() for key in entry.keys() & scales.keys()}
+    assert_same_factor(data, scaled)
+
+
+@seeded
+@given(seeds)
+def test_kinematic_and_static_programmes_agree(seed):
+    data = random_frame(seed)
+    assert_same_factor(*(data | {"analysis": data["analysis"] | {"method": name}} for name in ("static", "kinematic")))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_against_an_independent_programme(seed):
+    data = random_frame(seed)
+    assert -1e-6 < textbook_factor(data) / collapse(from_dict(data)).load_factor - 1 < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_drawn_mechanism_is_rigid_between_hinges_and_does_the_right_work(seed):
+    data = random_frame(seed, "bending")
+    result = collapse(from_dict(data))
+    frame, shape, work = result.frame, result.shape, {"G": 0.0, "Q": 0.0}
+    for load in data["loads"]:
+        if "node" in load:
+            work["Q"] += result.to_dict()["mechanism"][load["node"]]["ux"] * load["fx"]
+            work["Q"] += result.to_dict()["mechanism"][load["node"]]["rz"] * load["mz"]
+            continue
+        bar = frame.bar_index[load["bar"]]
+        at, moved = shape.at[shape.bar == bar], shape.displacement[shape.bar == bar]
+        assert np.ptp(moved @ frame.axes[bar, 0]) < 1e-7
+        along = moved @ frame.axes[bar, :2].T if load["axes"] == "local" else moved[:, :2]
+        if "at" in load:
+            if any(hinge.bar == load["bar"] and abs(hinge.at - load["at"]) < 1e-6 for hinge in result.hinges):
+                left, right = (
+                    np.interp(load["at"] + np.array(side), at, moved @ frame.axes[bar, 1])
+                    for side in ([-1e-4, 0], [0, 1e-4])
+                )
+                turns = [np.diff(left)[0] * 1e4, np.diff(right)[0] * 1e4]
+                turn = max(turns, key=lambda value: value * load["mz"])  # the hinge forms on the side that lets it work
+            else:
+                turn = np.diff(np.interp(load["at"] + np.array([0, 1e-7]), at, moved @ frame.axes[bar, 1]))[0] * 1e7
+            work[load["case"]] += turn * load["mz"]
+            work[load["case"]] += sum(
+                load[key] * np.interp(load["at"], at, along[:, axis]) for axis, key in enumerate(("fx", "fy"))
+            )
+            continue
+        limits = [load.get("from", 0), load.get("to", at[-1])]
+        x = limits[0] + (np.arange(4000) + 0.5) / 4000 * np.ptp(limits)
+        for axis, key in enumerate(("qx", "qy")):
+            work[load["case"]] += np.mean(
+                np.interp(x, limits, pair(load, key)) * np.interp(x, at, along[:, axis])
+            ) * np.ptp(limits)
+    strength = data["sections"]
+    dissipation = sum(
+        strength[hinge.bar].get("Mp", 0) * abs(hinge.rotation) + strength[hinge.bar].get("Np", 0) * abs(hinge.extension)
+        for hinge in result.hinges
+    )
+    assert (dissipation - work["G"]) / work["Q"] == pytest.approx(result.load_factor, rel=1e-5)
+
+
+@pytest.mark.parametrize("section", ["linear", "rectangle"])
+def test_a_large_frame_through_the_interior_agrees_with_highs(section):
+    data = random_frame(1, section, bays=15, storeys=16)
+    data["loads"] = [load for index, load in enumerate(data["loads"]) if "node" in load or index % 8 == 0]
+    assert len(data["bars"]) > 500
+    inward = collapse(from_dict(data))
+    on_highs = collapse(from_dict(data | {"analysis": data["analysis"] | {"method": "static"}}))
+    gap = 1e-4 if section == "rectangle" else 1e-6
+    assert inward.upper_bound == pytest.approx(inward.lower_bound, rel=gap)
+    assert inward.load_factor == pytest.approx(on_highs.load_factor, rel=gap)

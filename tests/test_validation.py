@@ -1,0 +1,40 @@
+"""The reference cases, and the public drawings where they lie beside the checkout."""
+
+import json
+import math
+import shutil
+from functools import reduce
+
+import pytest
+from helpers import CASES, PUBLIC
+
+EXPECTATIONS = sorted(CASES.rglob("*.expect.json")) + sorted(PUBLIC.glob("real/*.expect.json"))
+
+
+@pytest.mark.parametrize("file", EXPECTATIONS, ids=lambda file: f"{file.parent.name}/{file.name.split('.')[0]}")
+def test_case(file, cli, tmp_path):
+    case = json.loads(file.read_text(encoding="utf-8"))
+    (source,) = (path for path in file.parent.iterdir() if path.stem == file.name.split(".")[0])
+    shutil.copyfile(source, f"input{source.suffix}")
+    for name, text in case.get("files", {}).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    run = cli(case.get("command", "solve"), f"input{source.suffix}", *case.get("args", []), "--json")
+
+    status = case.get("exit", 0)
+    assert run.status in (status if isinstance(status, list) else [status]), run.err
+    if "says" in case:
+        assert any(word.lower() in run.err.lower() for word in case["says"]), run.err
+    if "warns" in case:
+        assert any(word in " ".join(run.json["warnings"]) for word in case["warns"])
+    for rule in case.get("expect", []):
+        found = reduce(
+            lambda data, key: data[int(key) if isinstance(data, list) else key], rule["path"].split("/"), run.json
+        )
+        if "points" in rule:
+            distances = [[math.dist(point, item["xyz"]) for item in found] for point in rule["points"]]
+            assert max(map(min, distances + list(zip(*distances, strict=True)))) <= rule["abs"]
+        elif "value" in rule:
+            assert found == pytest.approx(rule["value"], rel=rule.get("rel", 0), abs=rule.get("abs", 0)), rule["path"]
+        else:
+            assert rule.keys() & {"at_least", "at_most"}
+            assert rule.get("at_least", -math.inf) <= found <= rule.get("at_most", math.inf), rule["path"]
