@@ -67,7 +67,8 @@ class _Walk:
                 found = (
                     _blocks(entity, matrix) if kind == "INSERT" else [(item, None) for item in items_of(entity, matrix)]
                 )
-                if not all(abs(value) < _FARTHEST for item, _ in found for point in item.points for value in point):
+                points = (point for item, _ in found for point in (*item.points, *item.box))
+                if not all(abs(value) < _FARTHEST for point in points for value in point):
                     raise ValueError("its coordinates are not finite")
             except Exception:  # ezdxf fails in many ways on a malformed entity
                 found = [(Item("other", (), text="damaged"), None)]

@@ -22,7 +22,9 @@ _FOLLOWERS = ("SECTION", "ENDSEC", "EOF", "VERTEX", "SEQEND", "ATTRIB")
 def open_document(file: TagFile) -> tuple[Drawing, list[Finding]]:
     """The strict loader first, then the one that repairs a file's structure."""
     try:
-        return Drawing.load(_tags(file)), []
+        loaded = Drawing.load(_tags(file))
+        loaded.modelspace()
+        return loaded, []
     except InputError:
         raise
     except Exception as error:  # ezdxf fails in many ways on a damaged file
@@ -45,7 +47,9 @@ def _recovered(file: TagFile) -> Drawing | None:
     ]
     clean = b"".join(b"%d\n%s\n" % tag for tag in zip(file.codes, values, strict=True))
     try:
-        return recover.read(io.BytesIO(clean))[0]
+        repaired = recover.read(io.BytesIO(clean))[0]
+        repaired.modelspace()
+        return repaired
     except Exception:
         return None
 

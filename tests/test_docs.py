@@ -1,0 +1,45 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import rotula
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def example(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)[1]
+
+
+def test_the_python_example(cli):
+    exec(example("python.md", "python"), {})
+    assert Path("beam.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_model_file_example(cli):
+    Path("m.json").write_text(example("files.md", "json"))
+    found = cli("solve", "m.json", "--json").json["results"]["default"]["load_factor"]
+    assert found == pytest.approx((6 + 4 * 2**0.5) * 628.4e-6 * 275e3 / (20 * 36), rel=1e-3)
+
+
+def test_the_mapping_example(cli):
+    Path("m.toml").write_text(example("mapping.md", "toml"))
+    run = cli("solve", ROOT / "samples" / "roof-truss.dxf", "--map", "m.toml", "--json")
+    assert run.json["results"]["default"]["load_factor"] == pytest.approx(300 / (62.5 * 7.25**0.5))
+
+
+def test_the_public_names_are_the_listed_ones():
+    listed = re.findall(
+        r"^\| `(\w+)", (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("One load's")[0], re.M
+    )
+    assert sorted(listed) == sorted(rotula.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
