@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test lint schema bench
+.PHONY: demo freecad test lint schema bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -18,7 +19,14 @@ demo: $(VENV)/installed
 	$(BIN)/rotula solve samples/portal.dxf -o build/portal-result.dxf -o build/portal-result.png
 	@echo "Open build/portal-result.dxf in a CAD program, or look at build/portal-result.png."
 
-test: $(VENV)/installed-dev
+# The tests run the real FreeCAD, on a virtual screen.
+freecad:
+	@command -v freecad >/dev/null && command -v xvfb-run >/dev/null && command -v xdotool >/dev/null \
+		&& /usr/bin/python3 -c "import scipy" 2>/dev/null \
+		|| { $(AS_ROOT) apt-get update -qq && $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+			freecad python3-scipy xvfb xauth xdotool >/dev/null; }
+
+test: $(VENV)/installed-dev freecad
 	$(BIN)/python -m pytest -n 2
 
 lint: $(VENV)/installed-dev
@@ -31,5 +39,6 @@ schema: $(VENV)/installed
 	$(BIN)/python -c "import json; from solver.formats.model_file import schema; print(json.dumps(schema(), indent=1))" \
 		> solver/formats/model.schema.json
 
-bench: $(VENV)/installed
+bench: $(VENV)/installed freecad
 	$(BIN)/python benchmarks/collapse.py
+	$(BIN)/python benchmarks/workbench.py

@@ -78,23 +78,24 @@ class Mapping:
 
 def read_mapping(path: Path) -> Mapping:
     try:
-        data = tomllib.loads(decode(read_bytes(path)))
-        require_format(data, FORMAT)
-        found = _FILE.read(data, "", Units())
+        return mapping_from(tomllib.loads(decode(read_bytes(path))), path.name)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         mend = "Look there for a missing quote or bracket, a key given twice, or a decimal comma."
         raise InputError(f"{path}: not TOML: {error}. {mend}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def mapping_from(data: dict[str, Any], name: str) -> Mapping:
+    """`data` is the content of a mapping file, and `name` what messages call it."""
+    require_format(data, FORMAT)
+    found = _FILE.read(data, "", Units())
     rules = [
-        [
-            _rule(f"{path.name}, [[{group}]] number {number}", each)
-            for number, each in enumerate(found.pop(group, ()), 1)
-        ]
+        [_rule(f"{name}, [[{group}]] number {number}", each) for number, each in enumerate(found.pop(group, ()), 1)]
         for group in ("members", "supports", "loads")
     ]
     general = {key: found.pop(key) for key in GENERAL if key in found}
-    return Mapping(path.name, general, rules[0], rules[1], rules[2], found)
+    return Mapping(name, general, rules[0], rules[1], rules[2], found)
 
 
 def _rule(place: str, entry: dict[str, Any]) -> Rule:

@@ -82,7 +82,7 @@ class Maker:
             else:
                 placed = {"insert": ocs.from_wcs(part.place * per_unit), "height": part.height * per_unit}
                 turned = {"rotation": round(ocs.from_wcs(scene.view.right).angle_deg, 9), "style": APPLICATION}
-                entity = self._space.add_text(_literal(part.text), dxfattribs=plane | placed | turned)
+                entity = self._space.add_text(literal(part.text), dxfattribs=plane | placed | turned)
             for each in [entity, *getattr(entity, "all_sub_entities", list)()]:
                 each.dxf.unprotected_set("layer", names[part.layer])
             entity.set_xdata(APPLICATION, [(1070, XDATA_FORMAT), *_xdata(part)])
@@ -101,10 +101,10 @@ class Maker:
 def _xdata(part: Polyline | Circle | Label) -> Iterator[tuple[int, Any]]:
     for key, value in part.data.items() if isinstance(part, Circle) else ():
         yield 1000, key
-        yield (1000, _literal(value)[:80]) if isinstance(value, str) else (1040, float(value))
+        yield (1000, literal(value)[:80]) if isinstance(value, str) else (1040, float(value))
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """A text that CAD shows as it stands, with none of its characters taken for a control code."""
     text = printable(text[:240]).replace("·", "")
     text = re.sub(r"%{2,}", lambda run: "%%%" * len(run[0]), text).replace("^", "^ ")

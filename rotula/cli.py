@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
+from dxfbridge.exports import FORMATS
 from rotula import __version__, commands
 from solver.model.errors import InputError, NoAnswerError
 
@@ -35,9 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         last = traceback.extract_tb(error.__traceback__)[-1]
         place = f"{Path(last.filename).name}, line {last.lineno}"
-        return _fail(
-            f"{arguments.input}: a fault in Rotula itself ({error!r} in {place}). Please report it.", OUR_FAULT
-        )
+        return _fail(f"a fault in Rotula itself ({error!r} in {place}). Please report it.", OUR_FAULT)
 
 
 def _fail(message: str, status: int) -> int:
@@ -56,7 +55,9 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, text: str) -> argparse.ArgumentParser:
         own = subparsers.add_parser(name, help=text, description=text, allow_abbrev=False)
         own.set_defaults(run=getattr(commands, name))
-        own.add_argument("input", type=Path, metavar="INPUT", help="a DXF drawing, a model file or a WinCollapse file")
+        own.add_argument(
+            "input", type=Path, metavar="INPUT", help="a DXF, a FreeCAD document, a model file or a WinCollapse file"
+        )
         _add_reading_options(own)
         return own
 
@@ -67,16 +68,26 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "Analyse a structure, and draw the result into a copy of its drawing.")
     solve.add_argument("-a", "--analysis", metavar="TYPE", help="the type of analysis: collapse")
     solve.add_argument("--load", action="append", metavar="NAME", help="a load case or combination; may be repeated")
-    add_outputs(solve, "a .dxf, .json, .png or .svg to write; may be repeated (default: INPUT-result.dxf)", "result")
+    add_outputs(
+        solve, "a .dxf, .json, .png, .svg or .FCStd to write; may be repeated (default: INPUT-result.dxf)", "result"
+    )
 
-    convert = command("convert", "Write a drawing or a text file as a model file.")
-    convert.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write")
-    convert.add_argument("--to", choices=["json"], help="the format, where the ending does not tell")
+    convert = command("convert", "Write a model in another format.")
+    convert.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="a .json, .dxf or .FCStd to write"
+    )
+    convert.add_argument("--to", choices=FORMATS, help="the format, where the ending does not tell")
 
     check = command("check", "Say what was read, mended and ignored, and what is wrong, without solving.")
     add_outputs(
         check, "a marked copy (.dxf), a picture (.png, .svg), a starter mapping file (.toml) or .json", "findings"
     )
+
+    text = "Install the workbench into FreeCAD."
+    install = subparsers.add_parser("install-workbench", help=text, description=text, allow_abbrev=False)
+    install.set_defaults(run=commands.install_workbench)
+    install.add_argument("--uninstall", action="store_true", help="remove it instead")
+    install.add_argument("--mod-folder", type=Path, metavar="DIR", help="FreeCAD's Mod folder (default: ask FreeCAD)")
     return parser
 
 

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
+from dxfbridge.inputs import Options, naming, require_sound
 from rotula import outputs
 from rotula.checking import all_findings, check_report, describe_findings
-from rotula.inputs import Options, naming, open_input, require_sound
+from rotula.sources import open_source
 from solver import analyses
 from solver.formats.reading import Reading
-from solver.formats.saving import save
+from solver.formats.saving import require_writable, save
 from solver.model.errors import InputError, counted
 from solver.model.findings import Finding, digest
 from solver.model.model import Model
@@ -42,14 +43,17 @@ def solve(arguments: Namespace) -> int:
 
 def convert(arguments: Namespace) -> int:
     target = arguments.output
-    outputs.require_endings([target], (target.suffix.lower(),) if arguments.to else outputs.MODEL_ENDINGS)
+    require_writable(target)
     with naming(arguments.input):
         reading = _sound_input(arguments)
         validate(reading.model)
-    save({target: outputs.model_content(reading.model)})
+        if os.path.exists(target) and target.samefile(arguments.input) and target.suffix.lower() != ".json":
+            raise InputError("the output would replace the input, and hold its model alone. Name another file with -o.")
+        content, warnings = outputs.model_content(target, reading, arguments.to)
+    save({target: content})
     print(f"{arguments.input}: {describe_model(reading.model)}")
-    lost = ["The file's displacements are a result, and are not part of a model file."] * bool(reading.displacements)
-    _conclude(_remarks(reading, [*reading.model.warnings, *lost]), [target])
+    lost = ["The file's displacements are a result, and are not part of a model."] * bool(reading.displacements)
+    _conclude(_remarks(reading, [*reading.model.warnings, *warnings, *lost]), [target])
     return 0
 
 
@@ -58,7 +62,7 @@ def check(arguments: Namespace) -> int:
     outputs.require_endings(targets, outputs.CHECK_ENDINGS)
     with naming(source):
         try:
-            reading = open_input(source, _options(arguments))
+            reading = open_source(source, _options(arguments))
         except InputError as error:
             if arguments.json:
                 report = check_report(Reading(Model()), [Finding("error", "unreadable", str(error))])
@@ -89,25 +93,34 @@ def check(arguments: Namespace) -> int:
     return 0
 
 
+def install_workbench(arguments: Namespace) -> int:
+    from freecad_workbench.outside.install import install, uninstall
+
+    if arguments.uninstall:
+        print(f"Removed {uninstall(arguments.mod_folder)}")
+        return 0
+    folder, lack = install(arguments.mod_folder)
+    print(f"Installed the workbench in {folder}. Restart FreeCAD, and choose the workbench Rotula.")
+    _conclude([f"warning: {lack}"] * bool(lack), [])
+    return 0
+
+
 def _options(arguments: Namespace) -> Options:
     return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
 
 
 def _sound_input(arguments: Namespace) -> Reading:
-    reading = open_input(arguments.input, _options(arguments))
+    reading = open_source(arguments.input, _options(arguments))
     require_sound(reading)
     reading.model.warnings = digest(reading.findings, "warning")
     return reading
 
 
 def _protect(source: Path, reading: Reading, targets: list[Path]) -> None:
-    """Only a DXF may be its own output, since only its copy holds all that it held."""
+    """Only a drawing or a document may be its own output, since only their copies hold all that they held."""
+    own = ".dxf" if outputs.is_drawing(reading) else ".fcstd" if hasattr(reading, "document") else None
     for path in targets:
-        if (
-            os.path.exists(path)
-            and path.samefile(source)
-            and not (outputs.is_drawing(reading) and path.suffix.lower() == ".dxf")
-        ):
+        if os.path.exists(path) and path.samefile(source) and path.suffix.lower() != own:
             raise InputError("the output would replace the model. Name another file with -o.")
 
 

@@ -6,26 +6,25 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dxfbridge.exports import export
 from solver.analyses.result import Result
-from solver.formats import model_file
 from solver.formats.reading import Reading
 from solver.formats.saving import require_writable
 from solver.model.errors import InputError
 from solver.model.findings import Finding
-from solver.model.model import Model
 
 if TYPE_CHECKING:
     from solver.scene.parts import Scene
     from solver.scene.sheet import Surroundings
 
-RESULT_ENDINGS = (".dxf", ".json", ".png", ".svg")
-MODEL_ENDINGS = (".json",)
-CHECK_ENDINGS = (*RESULT_ENDINGS, ".toml")
+RESULT_ENDINGS = (".dxf", ".json", ".png", ".svg", ".FCStd")
+MODEL_ENDINGS = (".json", ".dxf", ".FCStd")
+CHECK_ENDINGS = (".dxf", ".json", ".png", ".svg", ".toml")
 
 
 def require_endings(paths: Sequence[Path], endings: Sequence[str]) -> None:
     for path in paths:
-        if path.suffix.lower() not in endings:
+        if path.suffix.lower() not in map(str.lower, endings):
             raise InputError(f"{path}: this ending cannot be written here. Use one of: {', '.join(endings)}.")
         require_writable(path)
 
@@ -38,13 +37,24 @@ def is_drawing(reading: Reading) -> bool:
     return hasattr(reading, "file")
 
 
-def model_content(model: Model) -> bytes:
-    return model_file.dumps(model).encode(errors="backslashreplace")
+def model_content(path: Path, reading: Reading, to: str | None = None) -> tuple[bytes, list[str]]:
+    """The content, and warnings of what the format could not hold."""
+    if not to and path.suffix.lower() == ".fcstd":
+        return _document(reading), []
+    return export(reading.model, path, to)
+
+
+def _document(reading: Reading, result: Result | None = None) -> bytes:
+    from freecad_workbench.outside.fcstd import document_content
+
+    return document_content(reading, result)
 
 
 def result_content(path: Path, reading: Reading, result: Result) -> bytes:
     if path.suffix.lower() == ".json":
         return as_json(result.to_dict()).encode()
+    if path.suffix.lower() == ".fcstd":
+        return _document(reading, result)
     from solver.scene.results import result_scenes
 
     return _drawn(path, reading, lambda around: result_scenes(reading.model, result, around), "RESULT_")

@@ -10,8 +10,9 @@ from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES, NODE_LOADS
 
 if TYPE_CHECKING:
     from solver.mechanics.frame import Frame
+    from solver.mechanics.shapes import Shape
     from solver.mechanics.spans import Field
-    from solver.model.arrays import Flags, Floats, Ints
+    from solver.model.arrays import Flags, Floats
     from solver.model.units import Units
 
 RESULT_FORMAT = 1
@@ -26,16 +27,6 @@ class Hinge:
     xyz: tuple[float, ...]
     rotation: float
     extension: float
-
-
-@dataclass(frozen=True)
-class Shape:
-    """A displaced structure: its nodes, and points along its bars, in order, between which the bars are straight."""
-
-    nodes: Floats  # (nodes, 6)
-    bar: Ints
-    at: Floats
-    displacement: Floats  # (points, 3), global
 
 
 @dataclass(frozen=True)

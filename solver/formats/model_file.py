@@ -53,7 +53,8 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def from_dict(data: Any) -> Model:
+def from_dict(data: Any, check: bool = True) -> Model:
+    """Without `check`, each entry must be right, but they need not fit together yet."""
     if isinstance(data, Mapping):
         require_format(data, FORMAT)
         if "results" in data:
@@ -67,29 +68,30 @@ def from_dict(data: Any) -> Model:
         for index, entry in enumerate(head.get(group, ())):
             model.append(group, entry, f"{group}/{index}")
     model.analysis = head.get("analysis", {})
-    validate(model)
+    if check:
+        validate(model)
     return model
 
 
 def to_dict(model: Model) -> dict[str, Any]:
     head = {"format": FORMAT, "title": model.title, "units": dict(vars(model.units)), "plane": model.plane}
-    whole = head | {"up": model.up} | {group: _plain(getattr(model, group)) for group in _ORDER}
+    whole = head | {"up": model.up} | {group: plain(getattr(model, group)) for group in _ORDER}
     return {key: value for key, value in whole.items() if value}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, str | float):
         return value
     if isinstance(value, Load):
         return value.keys()
     if isinstance(value, Section):
-        return _plain(value.given)
+        return plain(value.given)
     if dataclasses.is_dataclass(value):
         pairs = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
-        return {field.name: _plain(item) for field, item in pairs if item != field.default and item != {}}
+        return {field.name: plain(item) for field, item in pairs if item != field.default and item != {}}
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def dumps(model: Model) -> str:

@@ -19,12 +19,10 @@ def up_vector(up: str) -> Floats:
 def local_axes(start: Floats, end: Floats, bars: Sequence[Bar], plane: str | None, up: str) -> Floats:
     """For each bar, the rows x, y and z in global axes. `start` and `end` are the ends of its flexible part."""
     x = (end - start) / norm(end - start)[:, None]
-    if plane:
-        y = np.cross(PLANES[plane].normal, x)
-    else:
-        y = _square_to(x, up_vector(up))
-        vertical = norm(y) <= _VERTICAL
-        y[vertical] = _square_to(x[vertical], np.array([1.0, 0.0, 0.0]))
+    y = _square_to(x, up_vector(up))
+    y = np.where(norm(y)[:, None] <= _VERTICAL, _square_to(x, np.array([1.0, 0.0, 0.0])), y)
+    if plane:  # while a model is being edited, a bar may still leave it
+        y = np.where(np.abs(x[:, PLANES[plane].across, None]) < 0.1, np.cross(PLANES[plane].normal, x), y)
     for index, bar in enumerate(bars):
         if bar.y_toward:
             toward = bar.y_toward - start[index]

@@ -10,7 +10,7 @@ from solver.model.errors import InputError, coordinates, suggest
 from solver.model.freedoms import PLANES
 from solver.model.loads import LineLoad, Load, PointLoad, Settlement
 from solver.model.model import Model
-from solver.model.parts import Bar
+from solver.model.parts import Bar, Point
 
 ROUND_OFF = 1e-6  # of a length: how far a typed coordinate may miss a plane or a bar's end
 
@@ -21,9 +21,13 @@ def validate(model: Model) -> None:
     _check_plane(model)
     _check_materials(model)
     _check_restraints(model)
-    for load in model.loads:
-        _check_load(model, load)
+    validate_loads(model, model.loads)
     _check_cases(model)
+
+
+def validate_loads(model: Model, loads: Iterable[Load]) -> None:
+    for load in loads:
+        _check_load(model, load)
 
 
 def as_names(setting: str | Iterable[str]) -> list[str]:
@@ -32,11 +36,15 @@ def as_names(setting: str | Iterable[str]) -> list[str]:
 
 
 def flexible_length(model: Model, bar: Bar) -> float:
+    return math.dist(*flexible_ends(model, bar))
+
+
+def flexible_ends(model: Model, bar: Bar) -> tuple[Point, Point]:
     start, end = (model.nodes[node] for node in bar.nodes)
     if bar.offsets:
         start = tuple(np.add(start, bar.offsets.get("start", 0.0)))
         end = tuple(np.add(end, bar.offsets.get("end", 0.0)))
-    return math.dist(start, end)
+    return start, end
 
 
 def _require(names: Iterable[str], known: Collection[str], what: str, where: str) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.analyses.result import Shape
 from solver.formats.reading import Reading
 from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import imported_shape
 from solver.model.errors import InputError, counted
 from solver.model.findings import Finding
 from solver.model.model import Model
-from solver.scene.deformed import draw_deformed, fitting_scale
+from solver.scene.deformed import draw_deformed
 from solver.scene.parts import Circle, Scene
 from solver.scene.results import SIGNATURE
 from solver.scene.sheet import MOST_LABELS, Sheet, Surroundings
@@ -35,8 +35,7 @@ def check_scene(reading: Reading, findings: Sequence[Finding], around: Surroundi
             )
         draw_loads(sheet, "CHECK_LOADS", dict.fromkeys(model.cases(), 1.0))
     if reading.displacements and model.bars:
-        shape = imported_shape(frame, reading.displacements)
-        draw_deformed(sheet, "CHECK_DEFORMED", shape, fitting_scale(sheet, shape))
+        draw_deformed(sheet, "CHECK_DEFORMED", imported_shape(frame, reading.displacements))
     faults = [finding for finding in findings if finding.severity in _LAYERS]
     marked = [(number, each) for number, each in enumerate(faults, 1) if each.xyz]
     for _, finding in marked:
@@ -59,10 +58,3 @@ def check_scene(reading: Reading, findings: Sequence[Finding], around: Surroundi
         lines.append(("CHECK_TEXT", f"... and {len(faults) - _MOST_LISTED} more: see 'rotula check --json'.", 0.85))
     sheet.heading(lines)
     return sheet.scene
-
-
-def imported_shape(frame: Frame, displacements: dict[str, tuple[float, ...]]) -> Shape:
-    """Straight bars between displaced nodes."""
-    nodes = np.array([(*displacements.get(name, (0.0, 0.0, 0.0)), 0.0, 0.0, 0.0) for name in frame.node_names])
-    at = np.outer(frame.length, [0.0, 1.0]).ravel()
-    return Shape(nodes, np.repeat(np.arange(len(frame.length)), 2), at, nodes[frame.nodes.ravel(), :3])

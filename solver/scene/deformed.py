@@ -1,8 +1,12 @@
 """A displaced shape, and the hinges that allow it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from solver.analyses.result import Hinge, Shape
+from solver.analyses.result import Hinge
+from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import Shape
 from solver.model.arrays import Floats, changes, norm
 from solver.scene.parts import Circle
 from solver.scene.sheet import MOST_LABELS, Sheet
@@ -20,36 +24,45 @@ def fitting_scale(sheet: Sheet, shape: Shape) -> float:
     return min(0.09 * frame.size / largest, max(0.3 / max(slope, 1e-300), 0.1 * sheet.module / largest))
 
 
-def draw_deformed(sheet: Sheet, layer: str, shape: Shape, scale: float) -> Floats:
-    """Draws the bars that move, and returns the displaced place of each of the shape's points."""
-    frame = sheet.frame
-    points = frame.point(shape.bar, shape.at) + scale * shape.displacement
-    nodes = frame.xyz + scale * shape.nodes[:, :3]
+def moving_bars(frame: Frame, shape: Shape) -> dict[int, tuple[Floats, Floats]]:
+    """For each bar that moves: points from node to node, and their displacements. The second point starts the bar."""
     starts = np.flatnonzero(changes(shape.bar))
-    moves = np.maximum.reduceat(norm(shape.displacement), starts) * scale > 1e-6 * sheet.height
-    by_bar = np.split(points, starts[1:])
-    for bar in np.flatnonzero(moves):
-        path = np.vstack([nodes[frame.nodes[bar, 0]], by_bar[bar], nodes[frame.nodes[bar, 1]]])
+    size = norm(shape.displacement)
+    points, moves = (np.split(each, starts[1:]) for each in (frame.point(shape.bar, shape.at), shape.displacement))
+    found = {}
+    for bar in np.flatnonzero(np.maximum.reduceat(size, starts) > 1e-6 * size.max()).tolist():
+        places, shifts = frame.xyz[frame.nodes[bar]], shape.nodes[frame.nodes[bar], :3]
+        found[bar] = np.vstack([places[0], points[bar], places[1]]), np.vstack([shifts[0], moves[bar], shifts[1]])
+    return found
+
+
+def hinge_displacements(frame: Frame, shape: Shape, hinges: Sequence[Hinge]) -> Floats:
+    bar = np.array([frame.bar_index[hinge.bar] for hinge in hinges], dtype=int)
+    at = np.array([hinge.at for hinge in hinges])
+    after = np.maximum(np.searchsorted(shape.bar + 1j * shape.at, bar + 1j * at), np.searchsorted(shape.bar, bar) + 1)
+    after = np.minimum(after, np.searchsorted(shape.bar, bar, side="right") - 1)
+    share = ((at - shape.at[after - 1]) / np.maximum(shape.at[after] - shape.at[after - 1], 1e-300))[:, None]
+    return (1 - share) * shape.displacement[after - 1] + share * shape.displacement[after]
+
+
+def hinge_radius(sheet: Sheet) -> float:
+    return min(0.6 * sheet.height, sheet.module / 10)
+
+
+def draw_deformed(sheet: Sheet, layer: str, shape: Shape, hinges: Sequence[Hinge] = ()) -> None:
+    """The bars that move, with a dot at each hinge."""
+    scale = fitting_scale(sheet, shape)
+    for points, moves in moving_bars(sheet.frame, shape).values():
+        path = points + scale * moves
         sheet.line(layer, path[np.append(True, norm(np.diff(path, axis=0)) > 1e-9 * sheet.height)])
-    return points
+    for hinge, move in zip(hinges, hinge_displacements(sheet.frame, shape, hinges), strict=True):
+        sheet.circle(Circle(layer, hinge.xyz + scale * move, 0.45 * hinge_radius(sheet), solid=True))
 
 
-def draw_hinges(sheet: Sheet, hinges: tuple[Hinge, ...], shape: Shape, displaced: Floats) -> None:
-    frame, radius = sheet.frame, min(0.6 * sheet.height, sheet.module / 10)
-    keys = shape.bar + 1j * shape.at
+def draw_hinges(sheet: Sheet, hinges: Sequence[Hinge]) -> None:
     for number, hinge in enumerate(hinges, 1):
-        data: dict[str, str | float] = {
-            "hinge": number,
-            "bar": hinge.bar,
-            "at": hinge.at,
-            "rotation": hinge.rotation,
-            "extension": hinge.extension,
-        }
-        sheet.circle(Circle("HINGES", np.array(hinge.xyz), radius, data=data))
-        bar = frame.bar_index[hinge.bar]
-        point = int(np.searchsorted(keys, bar + 1j * hinge.at))
-        kink = displaced[point] if frame.is_beam[bar] else displaced[point - (hinge.at > 0) : point + 1].mean(axis=0)
-        sheet.circle(Circle("DEFORMED", kink, 0.45 * radius, solid=True))
+        data = {"hinge": number} | {key: value for key, value in vars(hinge).items() if key != "xyz"}
+        sheet.circle(Circle("HINGES", np.array(hinge.xyz), hinge_radius(sheet), data=data))
 
 
 def number_hinges(sheet: Sheet, hinges: tuple[Hinge, ...]) -> None:

@@ -6,7 +6,7 @@ from solver.analyses.result import LoadResult, Result
 from solver.model.errors import counted, some
 from solver.model.model import Model
 from solver.scene import arrows
-from solver.scene.deformed import draw_deformed, draw_hinges, fitting_scale, number_hinges
+from solver.scene.deformed import draw_deformed, draw_hinges, number_hinges
 from solver.scene.diagrams import draw_diagrams
 from solver.scene.parts import RESULT_LAYERS, Scene, figure
 from solver.scene.sheet import MOST_LABELS, Sheet, Surroundings
@@ -28,8 +28,8 @@ def _scene(model: Model, result: Result, name: str, around: Surroundings | None)
     sheet.scene.layers += RESULT_LAYERS
     if around is None:
         draw_structure(sheet, "MODEL")
-    displaced = draw_deformed(sheet, "DEFORMED", own.shape, fitting_scale(sheet, own.shape))
-    draw_hinges(sheet, own.hinges, own.shape, displaced)
+    draw_deformed(sheet, "DEFORMED", own.shape, own.hinges)
+    draw_hinges(sheet, own.hinges)
     if around is None:
         draw_loads(sheet, "LOADS", own.factors)
     _draw_reactions(sheet, own)

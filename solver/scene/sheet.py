@@ -30,9 +30,12 @@ class Surroundings:
 
 
 class Sheet:
-    def __init__(self, name: str, model: Model, frame: Frame, around: Surroundings | None = None) -> None:
+    def __init__(
+        self, name: str, model: Model, frame: Frame, around: Surroundings | None = None, height: float = 0.0
+    ) -> None:
+        """`height` sets the size of text and symbols, which otherwise suits the structure."""
         self.model, self.frame = model, frame
-        drawn = frame.xyz if len(frame.length) else _all_points(around)
+        drawn = frame.xyz if len(frame.xyz) else _all_points(around)
         self.view = view_of(model, drawn)
         self.scene = Scene(name, self.view)
         flat = self.view.flat(drawn)
@@ -41,7 +44,8 @@ class Sheet:
         self.run = _runs(frame)
         typical = float(np.median(np.bincount(self.run, frame.length))) if len(frame.length) else size
         self.module = float(np.clip(typical, size / 60, 0.45 * size))  # the size of a typical member
-        self.height = float(np.clip(self.module / 15, size / 140, size / 45))  # of text
+        self.height = height or float(np.clip(self.module / 15, size / 140, size / 45))  # of text
+        self.module = 15 * height or self.module
         self.board = Board(self.height / 3)
         self.board.ink(self.view.flat(frame.ends))
         if around:
@@ -139,17 +143,19 @@ class Sheet:
 
 
 def view_of(model: Model, points: Floats) -> View:
-    """Square on to a plane frame; otherwise from the front, a little to the right and above."""
     origin = (points.min(axis=0) + points.max(axis=0)) / 2
-    if model.plane:
-        right = np.eye(3)["XYZ".index(model.plane[0])]
-        return View(origin, right, np.cross(PLANES[model.plane].normal, right))
-    if not model.bars:
-        return View(origin, np.eye(3)[0], np.eye(3)[1])
-    up = up_vector(model.up)
-    toward_eye = 0.48 * np.eye(3)[0] + 0.8 * np.cross(np.eye(3)[0], up) + 0.36 * up
-    right = np.cross(up, toward_eye) / norm(np.cross(up, toward_eye))
-    return View(origin, right, np.cross(toward_eye, right))
+    return View(origin, *view_axes(model.plane if model.nodes else "XY", model.up))
+
+
+def view_axes(plane: str | None, up: str) -> tuple[Floats, Floats]:
+    """Right and up: square on to a plane frame; otherwise from the front, a little to the right and above."""
+    if plane:
+        right = np.eye(3)["XYZ".index(plane[0])]
+        return right, np.cross(PLANES[plane].normal, right)
+    vertical = up_vector(up)
+    toward_eye = 0.48 * np.eye(3)[0] + 0.8 * np.cross(np.eye(3)[0], vertical) + 0.36 * vertical
+    right = np.cross(vertical, toward_eye) / norm(np.cross(vertical, toward_eye))
+    return right, np.cross(toward_eye, right)
 
 
 def _all_points(around: Surroundings | None) -> Floats:

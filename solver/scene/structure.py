@@ -23,10 +23,19 @@ def draw_structure(sheet: Sheet, layer: str) -> None:
     frame = sheet.frame
     for nodes, ends, offsets in zip(frame.xyz[frame.nodes], frame.ends, frame.offsets, strict=True):
         sheet.line(layer, np.array([nodes[0], *ends, nodes[1]]) if offsets.any() else ends, ink=False)
+    draw_releases(sheet, layer)
+    draw_supports(sheet, layer)
+
+
+def draw_releases(sheet: Sheet, layer: str) -> None:
+    frame = sheet.frame
     for bar, side in np.argwhere(frame.released.any(axis=2)):
         inward = min(0.7 * sheet.height, frame.length[bar] / 3) * frame.axes[bar, 0] * (1 - 2 * side)
         sheet.circle(Circle(layer, frame.ends[bar, side] + inward, 0.35 * sheet.height))
-    away = outward(sheet)
+
+
+def draw_supports(sheet: Sheet, layer: str) -> None:
+    frame, away = sheet.frame, outward(sheet)
     for name, support in sheet.model.supports.items():
         node = frame.node_index[name]
         _support(sheet, layer, frame.xyz[node], support, away[node])

@@ -8,10 +8,10 @@ from solver.analyses.collapse.lower_bound import equilibrium, force_field
 from solver.analyses.collapse.mechanism import Mechanism, misfit
 from solver.analyses.collapse.search import Bounds, promised_gap
 from solver.analyses.collapse.structure import Problem
-from solver.analyses.result import Hinge, LoadResult, Shape
-from solver.mechanics.spans import MZ
+from solver.analyses.result import Hinge, LoadResult
+from solver.mechanics.shapes import Shape, kinked_shape
 from solver.mechanics.statics import FACE
-from solver.model.arrays import Floats, Ints, expand, norm
+from solver.model.arrays import Floats, Ints, norm
 from solver.model.errors import NoAnswerError
 
 _MOST_RESIDUAL = 1e-6
@@ -95,25 +95,4 @@ def _shape(problem: Problem, motion: Floats, bar: Ints, at: Floats, strain: Floa
     slips = np.zeros((len(every), 2, 6))
     slips[structure.releases] = -motion[len(structure.free) :]
     gaps = frame.to_global(every, (slips * FACE)[..., :3] * [[1.0], [-1.0]])
-    ends = nodes[frame.nodes, :3] + np.cross(nodes[frame.nodes, 3:], frame.offsets) + gaps
-
-    # Each hinge has a point on either side, since it may stretch. A truss bar stretches as a whole.
-    beam = frame.is_beam[bar]
-    bar, at, strain = bar[beam], at[beam], strain[beam]
-    count = np.bincount(bar, minlength=len(every))
-    point_bar, rank = expand(2 + 2 * count)
-    first = (np.cumsum(count) - count)[point_bar]
-    hinge_at = np.append(at, 0.0)[np.minimum(first + (rank - 1) // 2, len(at))]
-    length = frame.length[point_bar]
-    point_at = np.where(rank == 0, 0.0, np.where(rank == 1 + 2 * count[point_bar], length, hinge_at))
-    share = point_at / length
-    displacement = ends[point_bar, 0] * (1 - share[:, None]) + ends[point_bar, 1] * share[:, None]
-
-    point, order = expand(count[point_bar])
-    hinge, x = first[point] + order, share[point]
-    place, own = at[hinge] / length[point], point_bar[point]
-    stretch = strain[hinge, 0] * ((rank[point] > 2 * order + 1) - x)
-    sag = -strain[hinge, 1] * length[point] * np.minimum(x * (1 - place), place * (1 - x))
-    across = frame.axes[own, np.where(structure.strength.forces[own, 1] == MZ, 1, 2)]
-    np.add.at(displacement, point, stretch[:, None] * frame.axes[own, 0] + sag[:, None] * across)
-    return Shape(nodes, point_bar, point_at, displacement)
+    return kinked_shape(frame, nodes, bar, at, strain, gaps)

@@ -17,7 +17,7 @@ from solver.model.units import Units
 
 @dataclass(frozen=True)
 class Options:
-    map: Path | None = None
+    map: Path | Mapping | None = None
     layers: Sequence[str] = ()
     units: str | None = None
     tolerance: str | float | None = None
@@ -35,24 +35,26 @@ def naming(path: Path) -> Iterator[None]:
         raise
 
 
-def open_input(path: Path, options: Options) -> Reading:
+def open_input(path: Path, options: Options, data: bytes | None = None) -> Reading:
     """The faults of a drawing come back as findings; `require_sound` raises them."""
     given = {key: getattr(options, key) for key in ("units", "tolerance", "section", "material")}
     general = {key: GENERAL[key].read(value, f"--{key}", Units()) for key, value in given.items() if value is not None}
-    data = read_bytes(path)
+    data = data or read_bytes(path)
     if sniff.is_dwg(data):
         from dxfbridge.dwg import as_dxf
 
         data = as_dxf(data)
     if not sniff.is_dxf(data):
-        return _with_options(formats.read_text(decode(data), general.get("units")), options, general.get("units"))
+        return with_options(formats.read_text(decode(data), general.get("units")), options)
 
     from dxfbridge.reader import read_drawing
 
     beside = path.with_suffix(".toml")
-    mapping = options.map or (beside if beside.is_file() else None)
-    reading = read_drawing(data, read_mapping(mapping) if mapping else Mapping(), options.layers, general)
-    if mapping and not options.map:
+    mapping = options.map or (beside if beside.is_file() else Mapping())
+    reading = read_drawing(
+        data, read_mapping(mapping) if isinstance(mapping, Path) else mapping, options.layers, general
+    )
+    if mapping is beside:
         reading.findings.append(
             Finding("note", "mapping", f"The mapping file {beside.name} beside the drawing was used.")
         )
@@ -66,13 +68,14 @@ def require_sound(reading: Reading) -> None:
         raise InputError("\n".join(digest([each for each in errors if each.code == "units"] or errors, "error")))
 
 
-def _with_options(reading: Reading, options: Options, unit: str | None) -> Reading:
+def with_options(reading: Reading, options: Options) -> Reading:
+    """Applies the options to an input that is no drawing."""
     model = reading.model
     for flag in ("map", "layers", "tolerance"):
         if getattr(options, flag):
             raise InputError(f"--{flag} applies to drawings, and this is not one. Leave it out.")
-    if unit not in (None, model.units.length):
-        raise InputError(f"the model file says that its lengths are in {model.units.length}. Leave out --units.")
+    if options.units and options.units.strip().lower() != model.units.length:
+        raise InputError(f"the model says that its lengths are in {model.units.length}. Leave out --units.")
     for key, name in (("section", options.section), ("material", options.material)):
         lacking = {bar: keys for bar, keys in model.bars.items() if name and getattr(keys, key) is None}
         model.bars |= {bar: replace(keys, **{key: name}) for bar, keys in lacking.items()}  # type: ignore[arg-type]

@@ -1,0 +1,27 @@
+"""A model in each format that can be written without FreeCAD."""
+
+from pathlib import Path
+
+from solver.formats import model_file
+from solver.model.errors import InputError
+from solver.model.model import Model
+
+FORMATS = ("json", "dxf", "wincollapse")
+_BY_ENDING = {".json": "json", ".dxf": "dxf"}
+
+
+def export(model: Model, path: Path, to: str | None = None) -> tuple[bytes, list[str]]:
+    """The file's content, and warnings of what the format could not hold."""
+    to = to or _BY_ENDING.get(path.suffix.lower())
+    if to == "json":
+        return model_file.dumps(model).encode(errors="backslashreplace"), []
+    if to == "dxf":
+        from dxfbridge.model_drawing import drawing_of
+
+        return drawing_of(model)
+    if to == "wincollapse":
+        from solver.formats.wincollapse_writer import dumps
+
+        text, warnings = dumps(model)
+        return text.replace("\n", "\r\n").encode(), warnings
+    raise InputError(f"{path}: the ending does not tell the format. Use .json, .dxf or .FCStd, or give --to.")

@@ -1,0 +1,5 @@
+"""Run by FreeCAD's window at start-up."""
+
+from freecad_workbench.commands.workbench import register
+
+register()

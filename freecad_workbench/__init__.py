@@ -1,0 +1,1 @@
+"""The FreeCAD workbench. Importing this package alone does not need FreeCAD."""

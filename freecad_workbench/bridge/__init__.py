@@ -1,0 +1,1 @@
+"""Between a FreeCAD document and a Model. It works without the window."""

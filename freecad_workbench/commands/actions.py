@@ -1,0 +1,85 @@
+"""What the commands that have no panel of their own do."""
+
+from pathlib import Path
+
+import FreeCAD as App
+import FreeCADGui as Gui
+
+from freecad_workbench import scripting
+from freecad_workbench.objects.base import Document, Object, of_kind
+from freecad_workbench.panels.base import show_message, tell
+from freecad_workbench.panels.importing import LayerPanel, imported
+from freecad_workbench.panels.qt import QtWidgets
+from freecad_workbench.panels.solving import ResultPanel, SolvePanel
+from freecad_workbench.scripting.exchange import is_drawing
+from freecad_workbench.scripting.selection import picked
+from solver.model.errors import counted
+
+_EXPORTS = {"Model file (*.json)": ".json", "DXF drawing (*.dxf)": ".dxf", "WinCollapse file (*.txt)": ".txt"}
+
+
+def _selected(document: Document) -> list[Object]:
+    return list(Gui.Selection.getSelection(document.Name))
+
+
+def _warn(warnings: list[str]) -> None:
+    if warnings:
+        show_message("\n\n".join(warnings))
+
+
+def solve_selected(document: Document) -> None:
+    SolvePanel(document, _selected(document)).show()
+
+
+def split_at_crossings(document: Document) -> None:
+    count = scripting.split_at_crossings(picked(_selected(document), "Bar") or of_kind(document, "Bar"))
+    tell([f"Made {counted(count, 'node')} where bars cross."])
+
+
+def join(document: Document) -> None:
+    tell([f"Joined bars at {counted(scripting.join(_selected(document)), 'node')}."])
+
+
+def reverse(document: Document) -> None:
+    _warn(scripting.reverse(_selected(document)))
+    tell(["Reversed the selected bars."])
+
+
+def mend(document: Document) -> None:
+    said = scripting.mend(document)
+    tell([" ".join(said) or "There was nothing to mend."])
+
+
+def import_file(document: Document) -> None:
+    """Into a new document, if this one has a model already."""
+    name = _file_to_open("Import a model", "Drawings and models (*.dxf *.dwg *.json *.txt *.dat)")
+    if name:
+        is_dxf = is_drawing(Path(name))
+        target = App.newDocument() if of_kind(document, "Node") else document
+        if is_dxf:
+            LayerPanel(target, Path(name)).show()
+        else:
+            imported(target, scripting.import_file(target, name))
+
+
+def import_displacements(document: Document) -> None:
+    name = _file_to_open("Import displacements", "Result and WinCollapse files (*.json *.txt *.dat)")
+    if name:
+        scripting.import_displacements(document, name)
+        ResultPanel(document).show()
+
+
+def export_file(document: Document) -> None:
+    scripting.to_model(document)  # so that a fault shows before a name is asked for
+    dialog = QtWidgets.QFileDialog(Gui.getMainWindow(), "Export the model", "", ";;".join(_EXPORTS))
+    dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
+    dialog.setDefaultSuffix("json")
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_EXPORTS[chosen][1:]))
+    if (dialog.exec if hasattr(dialog, "exec") else dialog.exec_)():
+        path = Path(dialog.selectedFiles()[0])
+        _warn(scripting.export_file(document, path, "wincollapse" if path.suffix.lower() in (".txt", ".dat") else None))
+        tell([f"Wrote {path}"])
+
+
+def _file_to_open(title: str, kinds: str) -> str:
+    return str(QtWidgets.QFileDialog.getOpenFileName(Gui.getMainWindow(), title, "", f"{kinds};;All files (*)")[0])

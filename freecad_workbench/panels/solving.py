@@ -1,0 +1,142 @@
+"""Solving in another process, with progress and cancel; and looking at the results."""
+
+import FreeCADGui as Gui
+
+from freecad_workbench.bridge.results import PARTS
+from freecad_workbench.objects.base import Document, Object, of_kind
+from freecad_workbench.objects.result import part_of
+from freecad_workbench.outside.jobs import Job
+from freecad_workbench.panels.base import CANCEL, CLOSE, Panel
+from freecad_workbench.panels.qt import QtCore, QtWidgets
+from freecad_workbench.scripting.selection import picked
+from freecad_workbench.scripting.solving import model_to_solve, show_results
+from freecad_workbench.views import camera
+from solver.formats.model_file import to_dict
+from solver.model.errors import InputError, NoAnswerError
+
+_STEPS = 50  # of the slider, for a scale of one
+
+
+class SolvePanel(Panel):
+    title, symbol, buttons = "Solve", "solve", CANCEL
+
+    def __init__(self, document: Document, bars: list[Object] | None = None) -> None:
+        model, whole, self._solved = model_to_solve(document, bars)
+        self.job: Job | None = Job(
+            {"action": "solve", "model": to_dict(model), "whole": whole and to_dict(whole), "warnings": model.warnings}
+        )
+        super().__init__(document)
+
+    def build(self) -> None:
+        self.note("", "stage")
+        self.add("progress", None, QtWidgets.QProgressBar())
+
+    def poll(self) -> None:
+        if self.job and self.job.is_running():
+            share, text = self.job.progress()
+            self.fields["stage"].setText(text)
+            self.fields["progress"].setValue(round(100 * share))
+        elif self.job:
+            job, self.job = self.job, None
+            self.show_rows({"stage": False, "progress": False})
+            is_done = self.attempt(lambda: self._take(job))
+            job.close()
+            if is_done:
+                self.close()
+                ResultPanel(self.document).show()
+
+    def _take(self, job: Job) -> None:
+        Gui.Selection.clearSelection()
+        try:
+            views = job.answer()
+        except NoAnswerError as error:
+            for node in of_kind(self.document, "Node"):
+                if node.Number in error.nodes:
+                    Gui.Selection.addSelection(node)
+            raise InputError(f"{error}{' The nodes that move are selected.' * bool(error.nodes)}") from None
+        is_first = not of_kind(self.document, "Result")
+        show_results(self.document, views, self._solved)
+        if is_first:
+            camera.face(self.document)
+
+    def finish(self) -> None:
+        if self.job:
+            self.job.close()
+
+
+class ResultPanel(Panel):
+    """Its changes show at once, and together make one undo step."""
+
+    title, symbol, buttons = "Results", "results", CLOSE
+
+    def build(self) -> None:
+        self._names = [result.Name for result in of_kind(self.document, "Result")]
+        if not self._names:
+            raise InputError("there are no results yet. Solve the model.")
+        results = of_kind(self.document, "Result")
+        first = [*picked(self.selection(), "Result"), *(each for each in results if each.Visibility), results[0]][0]
+        self._has_changed = False
+        self.choice("load", "Load", [result.Load for result in results], first.Load).currentIndexChanged.connect(
+            self._switch
+        )
+        self.show_rows({"load": len(results) > 1})
+        self.note("", "verdict").setStyleSheet("font-size: 14pt; font-weight: bold")
+        self.note("", "details")
+        slider = QtWidgets.QSlider(QtCore.Qt.Horizontal, minimum=0, maximum=4 * _STEPS)
+        self.add("scale", "Deformation", slider).valueChanged.connect(
+            lambda value: self._set(None, "Scale", value / _STEPS)
+        )
+        for role, label in PARTS.items():
+            self.flag(role, label).clicked.connect(lambda _=None, role=role: self._toggle(role))
+        self._describe()
+
+    def isAllowedAlterDocument(self) -> bool:
+        """So that the toolbar stays usable while results are looked at."""
+        return True
+
+    def _result(self) -> Object:
+        return self.document.getObject(self._names[self.fields["load"].currentIndex()])
+
+    def poll(self) -> None:
+        if not all(map(self.document.getObject, self._names)):
+            self.close()
+        elif self._result().Label != self.value("verdict"):
+            self._describe()
+
+    def _describe(self) -> None:
+        result = self._result()
+        self.fields["verdict"].setText(result.Label)
+        bounds = (
+            f"Lower bound {result.LowerBound:.7g}, upper bound {result.UpperBound:.7g}. Buckling is not considered."
+        )
+        weak = "The structure collapses before the loads reach their full value."
+        lines = [weak] * (0 < result.LoadFactor < 1) + [bounds] * bool(result.LoadFactor)
+        self.fields["details"].setText("\n\n".join([*lines, *(f"Warning: {text}" for text in result.Warnings)]))
+        self.fields["scale"].blockSignals(True)
+        self.fields["scale"].setValue(round(_STEPS * result.Scale))
+        self.fields["scale"].blockSignals(False)
+        for role in PARTS:
+            part = part_of(result, role)
+            self.show_rows({role: part is not None})
+            self.fields[role].setChecked(bool(part and part.Visibility and (role != "SOLIDS" or result.DeformedSolids)))
+
+    def _set(self, obj: Object | None, name: str, value: object) -> None:
+        if not self._has_changed:
+            self._has_changed = True
+            self.document.openTransaction("Change how results are shown")
+        setattr(obj or self._result(), name, value)
+
+    def _toggle(self, role: str) -> None:
+        self._set(part_of(self._result(), role), "Visibility", self.fields[role].isChecked())
+        if role == "SOLIDS":
+            self._set(None, "DeformedSolids", self.fields[role].isChecked())
+
+    def _switch(self) -> None:
+        for result in of_kind(self.document, "Result"):
+            for obj in (result, *result.Group):
+                self._set(obj, "Visibility", result is self._result())
+        self._describe()
+
+    def finish(self) -> None:
+        if self._has_changed and self.document:
+            self.document.commitTransaction()

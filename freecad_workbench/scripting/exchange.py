@@ -1,0 +1,87 @@
+"""Models and displacements, into and out of a document."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from dxfbridge import sniff
+from dxfbridge.exports import export
+from dxfbridge.inputs import Options, naming, open_input, require_sound
+from dxfbridge.mapping import mapping_from
+from freecad_workbench.bridge import results
+from freecad_workbench.bridge.document import checked_model, fingerprint
+from freecad_workbench.bridge.steps import step
+from freecad_workbench.bridge.sync import write_model
+from freecad_workbench.bridge.tree import ensure_root
+from freecad_workbench.objects.base import Document, Object, of_kind
+from freecad_workbench.outside.libraries import missing
+from freecad_workbench.outside.views import shape_view
+from freecad_workbench.scripting.reshaping import delete_model
+from solver.formats.displacements import read_displacements
+from solver.formats.reading import Reading
+from solver.formats.saving import save
+from solver.formats.text import decode, read_bytes
+from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import imported_shape
+from solver.model.errors import InputError
+from solver.model.findings import digest
+from solver.model.model import Model
+from solver.model.validation import validate
+
+Place = str | os.PathLike[str]
+
+
+def from_model(document: Document, model: Model) -> None:
+    """Puts a Model into the document, in place of the one that it holds."""
+    validate(model)
+    with step(document, "Import a model"):
+        if of_kind(document, "Model", "Node"):
+            delete_model(document)
+        ensure_root(document).FindPlane = bool(model.plane)  # a flat model with no plane is a grillage
+        write_model(document, model)
+
+
+def is_drawing(path: Path) -> bool:
+    data = read_bytes(path)
+    return sniff.is_dwg(data) or sniff.is_dxf(data)
+
+
+def read_input(path: Place, map: Place | dict[str, Any] | None = None, **options: Any) -> Reading:
+    mapping = mapping_from(map, "the layer mapping") if isinstance(map, dict) else Path(map) if map else None
+    with naming(Path(path)):
+        if is_drawing(Path(path)) and (lack := missing("ezdxf")):
+            raise InputError(lack)
+        return open_input(Path(path), Options(map=mapping, **options))
+
+
+def import_file(document: Document, path: Place, **options: Any) -> list[str]:
+    """Replaces the model with that of a drawing, model file or WinCollapse file. Returns the warnings.
+
+    The options are those of `rotula.read`; `map` may also be the content of a mapping file, as a dict.
+    """
+    reading = read_input(path, **options)
+    with naming(Path(path)):
+        require_sound(reading)
+        from_model(document, reading.model)
+    return digest(reading.findings, "warning")
+
+
+def export_file(document: Document, path: Place, to: str | None = None) -> list[str]:
+    """Writes the model as `json`, `dxf` or `wincollapse`; by default the ending tells. Returns the warnings."""
+    if (to or Path(path).suffix.lower()[1:]) == "dxf" and (lack := missing("ezdxf")):
+        raise InputError(lack)
+    model = checked_model(document)
+    content, warnings = export(model, Path(path), to)
+    save({Path(path): content})
+    return model.warnings + warnings
+
+
+def import_displacements(document: Document, path: Place) -> list[Object]:
+    """Shows the shapes of a result file or a WinCollapse file on the model, in place of its results."""
+    model = checked_model(document)
+    frame = Frame(model)
+    with naming(Path(path)):
+        shapes = read_displacements(decode(read_bytes(Path(path))), model)
+    views = [shape_view(model, frame, imported_shape(frame, *shape), (), name) for name, shape in shapes.items()]
+    with step(document, "Import displacements"):
+        return results.add_results(document, views, fingerprint(document))

@@ -1,0 +1,1 @@
+"""How our objects look in the window."""

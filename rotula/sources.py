@@ -1,0 +1,16 @@
+"""Opens an input of any kind, FreeCAD documents included."""
+
+from pathlib import Path
+
+from dxfbridge import inputs
+from solver.formats.reading import Reading
+from solver.formats.text import read_bytes
+
+
+def open_source(path: Path, options: inputs.Options) -> Reading:
+    data = read_bytes(path)
+    if not data.startswith(b"PK\x03\x04"):
+        return inputs.open_input(path, options, data)
+    from freecad_workbench.outside.fcstd import read_document
+
+    return inputs.with_options(read_document(data), options)

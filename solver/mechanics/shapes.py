@@ -1,0 +1,59 @@
+"""Displaced shapes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.mechanics.frame import Frame
+from solver.model.arrays import Floats, Ints, expand
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A displaced structure: its nodes, and points along its bars, in order, between which the bars are straight."""
+
+    nodes: Floats  # (nodes, 6)
+    bar: Ints
+    at: Floats
+    displacement: Floats  # (points, 3), global
+
+
+def kinked_shape(
+    frame: Frame, nodes: Floats, bar: Ints, at: Floats, strain: Floats, gaps: Floats | float = 0.0
+) -> Shape:
+    """Bars that are rigid between hinges, which are in order, each with its (extension, rotation) in the frame's plane.
+
+    `gaps` (bars, 2, 3) are the slips of released ends.
+    """
+    ends = nodes[frame.nodes, :3] + np.cross(nodes[frame.nodes, 3:], frame.offsets) + gaps
+    # Each hinge has a point on either side, since it may stretch. A truss bar stretches as a whole.
+    beam = frame.is_beam[bar]
+    bar, at, strain = bar[beam], at[beam], strain[beam]
+    count = np.bincount(bar, minlength=len(frame.length))
+    point_bar, rank = expand(2 + 2 * count)
+    first = (np.cumsum(count) - count)[point_bar]
+    hinge_at = np.append(at, 0.0)[np.minimum(first + (rank - 1) // 2, len(at))]
+    length = frame.length[point_bar]
+    point_at = np.where(rank == 0, 0.0, np.where(rank == 1 + 2 * count[point_bar], length, hinge_at))
+    share = point_at / length
+    displacement = ends[point_bar, 0] * (1 - share[:, None]) + ends[point_bar, 1] * share[:, None]
+
+    point, order = expand(count[point_bar])
+    hinge, x = first[point] + order, share[point]
+    place, own = at[hinge] / length[point], point_bar[point]
+    stretch = strain[hinge, 0] * ((rank[point] > 2 * order + 1) - x)
+    sag = -strain[hinge, 1] * length[point] * np.minimum(x * (1 - place), place * (1 - x))
+    in_plane = np.abs(frame.axes[own, 1:] * frame.moving[:3]).sum(axis=-1)
+    across = frame.axes[own, 1 + in_plane.argmax(axis=1)]
+    np.add.at(displacement, point, stretch[:, None] * frame.axes[own, 0] + sag[:, None] * across)
+    return Shape(nodes, point_bar, point_at, displacement)
+
+
+def imported_shape(
+    frame: Frame, displacements: Mapping[str, Sequence[float]], hinges: Sequence[tuple[str, float, float, float]] = ()
+) -> Shape:
+    """From three or six displacements by node, and hinges as (bar, at, extension, rotation)."""
+    nodes = np.array([(*displacements.get(name, ()), *[0.0] * 6)[:6] for name in frame.node_names])
+    rows = np.reshape(sorted((frame.bar_index[bar], *values) for bar, *values in hinges), (-1, 4))
+    return kinked_shape(frame, nodes, rows[:, 0].astype(int), rows[:, 1], rows[:, 2:])

@@ -1,0 +1,151 @@
+"""Runs inside FreeCAD's window: starts a scenario, and works the window for it as a user would."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import FreeCAD as App
+import FreeCADGui as Gui
+from PySide import QtCore, QtGui
+
+FOLDER = Path(os.environ["FOLDER"])
+
+
+class User:
+    def __init__(self):
+        self.window = Gui.getMainWindow()
+        self.commands = set()
+
+    def wait(self, seconds=0.25, until=None):
+        end = time.monotonic() + (30 if until else seconds)
+        while time.monotonic() < end and not (until and until()):
+            loop = QtCore.QEventLoop()
+            QtCore.QTimer.singleShot(20, loop.quit)
+            loop.exec_()
+        assert until is None or until(), "waited in vain"
+
+    def press(self, command, file=None):
+        """The toolbar's button. `file` answers the dialog that it opens."""
+        (action,) = (
+            each for each in self.window.findChildren(QtGui.QAction) if each.objectName() == f"Rotula_{command}"
+        )
+        Gui.updateGui()
+        self.wait(until=action.isEnabled)
+        assert action.toolTip() and not action.icon().isNull()
+        if file:
+            QtCore.QTimer.singleShot(500, lambda: self._choose(file))
+        action.trigger()
+        self.commands.add(command)
+        self.wait()
+
+    def _choose(self, file):
+        dialog = QtGui.QApplication.activeModalWidget()
+        dialog.findChild(QtGui.QLineEdit, "fileNameEdit").setText(str(file))
+        dialog.accept()
+
+    @property
+    def panel(self):
+        return sys.modules["freecad_workbench.panels.base"].Panel.current
+
+    def fill(self, **values):
+        for name, value in values.items():
+            field = self.panel.fields[name.replace("__", " ")]
+            setters = (
+                ("setChecked",)
+                if isinstance(value, bool)
+                else ("setCurrentText", "setText", "setPlainText", "setValue")
+            )
+            next(getattr(field, setter) for setter in setters if hasattr(field, setter))(value)
+        self.wait()
+
+    def ok(self, refused=False):
+        """Clicks the panel's first button."""
+        panel, tasks = self.panel, self.window.findChild(QtGui.QWidget, "Combo View")
+        next(box for box in tasks.findChildren(QtGui.QDialogButtonBox) if box.isVisible()).buttons()[0].click()
+        self.wait()
+        assert (self.panel is panel) == refused, panel.problem.text()
+
+    def enter(self, text):
+        field = self.panel.fields["point"]
+        field.setText(text)
+        QtGui.QApplication.sendEvent(
+            field, QtGui.QKeyEvent(QtCore.QEvent.KeyPress, QtCore.Qt.Key_Return, QtCore.Qt.NoModifier)
+        )
+
+    def click(self, *metres, ctrl=False, miss=0):
+        """In the 3D view, `miss` pixels beside a point."""
+        view = Gui.ActiveDocument.ActiveView
+        area = self.window.findChild(QtGui.QMdiArea).activeSubWindow().findChild(QtGui.QGraphicsView).viewport()
+        corner, right, top = (view.getPoint(*pixel) for pixel in ((0, 0), (100, 0), (0, 100)))
+        x, y = (
+            100 * (App.Vector(*metres) * 1000 - corner).dot(end - corner) / (end - corner).Length ** 2
+            for end in (right, top)
+        )
+        place = area.mapToGlobal(QtCore.QPoint(round(x) + miss, area.height() - 1 - round(y) + miss))
+        for words in (f"mousemove {place.x()} {place.y()}", "keydown ctrl click 1 keyup ctrl" if ctrl else "click 1"):
+            subprocess.run(["xdotool", *words.split()], check=True)
+            self.wait(0.1)
+        self.wait(0.3)  # longer than a double click
+
+    def select(self, *labels):
+        Gui.Selection.clearSelection()
+        for label in labels:
+            Gui.Selection.addSelection(App.ActiveDocument.getObjectsByLabel(label)[0])
+        self.wait(0.1)
+
+    def dismiss(self):
+        """Closes the message box, and returns what it said."""
+        box = QtGui.QApplication.activeModalWidget()
+        text = box.text()
+        box.accept()
+        self.wait()
+        return text
+
+    def screenshot(self, name):
+        self.wait(0.7)
+        QtGui.QApplication.primaryScreen().grabWindow(0).save(str(FOLDER / f"{name}.png"))
+
+    def clear_report(self):
+        self.window.findChild(QtGui.QTextEdit, "Report view").clear()
+
+    def errors(self):
+        """The lines that the report view shows in red or orange."""
+        report = self.window.findChild(QtGui.QTextEdit, "Report view").document()
+        blocks = (report.findBlockByNumber(number) for number in range(report.blockCount()))
+        colours = (
+            (block.text(), [each.format.foreground().color() for each in block.layout().formats()]) for block in blocks
+        )
+        return [text for text, own in colours if any(colour.red() > 200 and colour.blue() < 100 for colour in own)]
+
+
+def main():
+    user, outcome = User(), {"failure": "", "found": None}
+    try:
+        sys.path.append(str(FOLDER))
+        import window_scenarios
+
+        QtGui.QApplication.setDoubleClickInterval(200)
+        for dock in user.window.findChildren(QtGui.QDockWidget):
+            dock.setVisible(dock.objectName() == "Combo View")
+            user.window.resizeDocks([dock], [400], QtCore.Qt.Horizontal)
+        user.wait()
+        user.window.setFixedSize(1600, 1000)
+        user.window.move(0, 0)
+        user.wait()
+        outcome["found"] = getattr(window_scenarios, os.environ["SCENARIO"])(user)
+    except BaseException:
+        outcome["failure"] = traceback.format_exc()
+        user.screenshot("failure")
+    App.Console.PrintError("proof that errors are seen\n")
+    user.wait()
+    errors = user.errors()
+    outcome["errors"] = errors[:-1] if errors and "proof" in errors[-1] else ["the report view cannot be read"]
+    (FOLDER / "outcome.json").write_text(json.dumps(outcome))
+    os._exit(0)
+
+
+QtCore.QTimer.singleShot(500, main)

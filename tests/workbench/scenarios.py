@@ -1,0 +1,224 @@
+"""What a user does in FreeCAD's window. These run on FreeCAD's own Python, through driver.py."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import FreeCAD as App
+import FreeCADGui as Gui
+import numpy
+import Part
+
+FOLDER, PROJECT = Path(os.environ["FOLDER"]), Path(os.environ["PROJECT"])
+
+
+def ours(kind):
+    return [obj for obj in App.ActiveDocument.Objects if getattr(obj, "RotulaKind", "") == kind]
+
+
+def selected():
+    return sorted(obj.Label for obj in Gui.Selection.getSelection())
+
+
+def solve(user, command="Solve"):
+    user.press(command)
+    user.wait(until=lambda: user.panel.title == "Results" or user.panel.problem.text())
+    user.wait()
+    return user.panel.problem.text() or ours("Result")[0].LoadFactor
+
+
+def portal_by_mouse(user):
+    Gui.activateWorkbench("RotulaWorkbench")
+    user.press("Draw")
+    for point in ((0, 0, 0), (0, 3, 0), (6, 3, 0)):
+        user.click(*point, miss=4)
+    user.screenshot("drawing")
+    user.enter("@0 -3")
+    user.ok()
+    assert [tuple(node.Placement.Base) for node in ours("Node")] == [(0, 0, 0), (0, 3e3, 0), (6e3, 3e3, 0), (6e3, 0, 0)]
+    user.press("Support")
+    user.click(0, 0, 0)
+    user.click(6, 0, 0, ctrl=True)
+    assert selected() == ["Node 1", "Node 4"], selected()
+    user.screenshot("supports")
+    user.ok()
+    user.click(0, 3, 0)
+    user.press("Load")
+    user.fill(fx="80")
+    user.ok()
+    user.click(2, 3, 0)
+    user.press("Load")
+    user.fill(qy="-40")
+    user.screenshot("loads")
+    user.ok()
+
+
+def first_portal(user):
+    """From nothing to a mechanism with the toolbar and the mouse, and back with Undo."""
+    portal_by_mouse(user)
+    found = {"factor": solve(user), "numpy": numpy.__file__, "steps": App.ActiveDocument.UndoNames}
+    user.screenshot("portal")
+    (result,) = ours("Result")
+    deformed = result.Group[0]
+    sway = deformed.Shape.BoundBox.XMax - 6000
+    user.fill(scale=100)
+    found["sway"] = (deformed.Shape.BoundBox.XMax - 6000) / sway
+    user.ok()
+    App.ActiveDocument.saveAs(str(FOLDER / "portal.FCStd"))
+    App.ActiveDocument.openTransaction("Move")
+    ours("Node")[1].Placement.Base = App.Vector(0, 3500, 0)
+    App.ActiveDocument.commitTransaction()
+    App.ActiveDocument.recompute()
+    user.screenshot("stale")
+    found["stale"] = [result.Stale]
+    Gui.runCommand("Std_Undo")
+    user.wait()
+    found["stale"].append(result.Stale)
+    while App.ActiveDocument.UndoCount:
+        Gui.runCommand("Std_Undo")
+        user.wait(0.1)
+    found["left"] = len(App.ActiveDocument.Objects)
+    while App.ActiveDocument.RedoCount > 1:  # all but the move
+        Gui.runCommand("Std_Redo")
+        user.wait(0.1)
+    found["again"] = solve(user)
+    return found
+
+
+def every_command(user):
+    portal_by_mouse(user)
+    from freecad_workbench.bridge.document import fingerprint
+    from freecad_workbench.commands.table import TOOLBARS
+
+    document, factor = App.ActiveDocument, solve(user)
+
+    def one_step(command, select=(), **values):
+        """It changes the document, Undo takes all of that back, and Redo does it again."""
+        user.select(*select)
+        before = (document.UndoCount, fingerprint(document), len(document.Objects))
+        user.press(command)
+        if user.panel:
+            user.fill(**values)
+            user.screenshot(command)
+            panel = user.panel
+            user.ok()
+            panel.accept()  # a second OK must do nothing
+        after = (document.UndoCount, fingerprint(document), len(document.Objects))
+        assert after[0] == before[0] + 1, (command, document.UndoNames)
+        for undo, state in (("Std_Undo", before), ("Std_Redo", after)):
+            Gui.runCommand(undo)
+            user.wait(0.1)
+            assert (document.UndoCount, fingerprint(document), len(document.Objects)) == state, (command, undo)
+        document.clearUndos()
+
+    one_step("Clear")
+    one_step("Split", ["Bar 2"], way="at a distance from the start", at="2,5")
+    one_step("Reverse", ["Bar 4"])
+    assert abs(solve(user) / factor - 1) < 1e-6
+    one_step("Join", ["Bar 2", "Bar 4"])
+    assert (len(ours("Bar")), len(ours("LineLoad"))) == (3, 1)
+    one_step("Release", ["Bar 2"], end__rz=True, label="roof")
+    one_step("Section", ["Bar 1", "Bar 3"], name="post", source="box", b="200", h="30 cm", t="8")
+    one_step("Material", ["Bar 1"], name="S355")
+    one_step("Load", ["Bar 2"], kind="Force along bars", at="2", fy="-20", case="Q")
+    one_step("Analysis", combinations="ULS = 1.35 default + 1.5 Q", interaction="none")
+    one_step("Display", local_axes=True, bar_numbers=True, solids=False, symbols=1.3)
+    assert (ours("Bar")[0].Material.Id, ours("Bar")[0].Section.Depth.Value, ours("Bar")[1].ReleaseEndRz) == (
+        "S355",
+        300,
+        True,
+    )
+
+    braces = document.addObject("Part::Feature", "Braces")
+    braces.Shape = Part.makeCompound(
+        [Part.makeLine((0, 0, 0), (6000, 3000, 0)), Part.makeLine((6000, 0, 0), (0, 3000, 0))]
+    )
+    one_step("Edges", ["Braces"], section="CHS60.3x4")
+    one_step("Crossings")
+    user.screenshot("braced")
+    assert (len(ours("Node")), len(ours("Bar"))) == (5, 7)
+    user.select("Node 5")
+    Gui.runCommand("Std_Delete")
+    user.wait()
+    assert (len(ours("Node")), len(ours("Bar"))) == (4, 3)
+    for copy in document.copyObject([ours("Node")[1], ours("Node")[2], ours("Bar")[1]]):
+        copy.Placement.Base += App.Vector(6000, 0, 0)
+    document.recompute()
+    user.press("Solve")
+    assert "Mend the model" in user.dismiss()
+    one_step("Mend")
+    assert [len(ours("Node")), len(ours("Bar"))] == [5, 4]
+
+    user.select("Bar 1")
+    assert solve(user, "SolveSelected") > 0 and "Only the selected bars" in user.panel.value("details")
+    user.ok()
+    user.press("Results")
+    user.ok()
+    one_step("Support", ["Node 1", "Node 4"], kind="roller")
+    assert "unstable" in solve(user) and "Node 1" in selected()
+    user.screenshot("unstable")
+    user.ok()
+    user.press("Solve")
+    job = user.panel.job
+    user.ok()
+    assert not job.is_running() and not job.folder.exists()
+    one_step("Delete")
+    assert [obj.Label for obj in document.Objects] == ["Braces"]
+
+    user.press("Import", PROJECT / "samples" / "portal.dxf")
+    user.screenshot("import")
+    user.ok()
+    for name in ("model.json", "model.dxf", "model.txt"):
+        user.press("Export", FOLDER / name)
+    assert "bending alone" in user.dismiss()
+    user.press("Displacements", FOLDER / "result.json")
+    assert ours("Result")[0].Group[0].Shape.BoundBox.XMax > 18500
+    user.ok()
+    solve(user)
+    user.screenshot("pitched")
+    return sorted({command.name for commands in TOOLBARS.values() for command in commands} - user.commands)
+
+
+def space_structure(user):
+    Gui.activateWorkbench("RotulaWorkbench")
+    user.press("Import", PROJECT / "samples" / "tower.json")
+    user.screenshot("tower-model")
+    factor = solve(user)
+    user.screenshot("tower")
+    return factor
+
+
+def open_saved(user):
+    """What shows of a document, with the add-on or without."""
+    App.openDocument(str(FOLDER / "saved.FCStd"))
+    user.screenshot("opened")
+    if "freecad_workbench" not in sys.modules:  # FreeCAD says that it cannot import our modules
+        user.clear_report()
+    view = Gui.ActiveDocument.ActiveView
+    under = {
+        name: (view.getObjectInfo(view.getPointOnScreen(App.Vector(*place))) or {}).get("Object")
+        for name, place in json.loads((FOLDER / "places.json").read_text()).items()
+    }
+    shown = {
+        obj.Name: obj.ViewObject.isVisible() for obj in App.ActiveDocument.Objects if obj.isDerivedFrom("Part::Feature")
+    }
+    colours = {
+        obj.Name: [round(value, 2) for value in obj.ViewObject.ShapeColor[:3]]
+        for obj in App.ActiveDocument.Objects
+        if obj.isDerivedFrom("Part::Feature")
+    }
+    return {
+        "under": under,
+        "shown": shown,
+        "colours": colours,
+        "provider": type(ours("Bar")[0].ViewObject.Proxy).__name__,
+    }
+
+
+def colour_and_save(user):
+    App.openDocument(str(FOLDER / "saved.FCStd"))
+    box = App.ActiveDocument.addObject("Part::Box", "Mine")
+    App.ActiveDocument.recompute()
+    box.ViewObject.ShapeColor, box.Visibility = (1.0, 0.5, 0.0), False
+    App.ActiveDocument.save()

@@ -1,0 +1,69 @@
+"""The installed workbench in FreeCAD's real window. Any error in the report view fails a test."""
+
+import json
+import sys
+
+import pytest
+from helpers import ROOT, collapse
+
+import rotula
+
+PORTAL = ROOT / "samples" / "portal.dxf"
+
+
+def test_a_first_portal(window, tmp_path):
+    found = window("first_portal")
+    model = rotula.Model(plane="XY")
+    for name, point in zip("ABCD", ((0, 0), (0, 3), (6, 3), (6, 0)), strict=True):
+        model.add_node(name, *point)
+    for name in ("AB", "BC", "CD"):
+        model.add_bar(name, *name, section="IPE300", material="S275")
+    model.add_support("A", "fixed")
+    model.add_support("D", "fixed")
+    model.add_load(node="B", fx=80)
+    model.add_load(bar="BC", qy=-40)
+    assert [found["factor"], found["again"]] == pytest.approx([collapse(model).load_factor] * 2, rel=1e-6)
+    assert found["steps"] == ["Solve", "Add loads", "Add loads", "Set supports", "Draw bars"]
+    assert (found["stale"], found["left"], found["sway"] > 1.8) == ([True, False], 0, True)
+    assert not found["numpy"].startswith(sys.prefix)
+    assert collapse(rotula.read(tmp_path / "portal.FCStd")).load_factor == pytest.approx(found["factor"], rel=1e-6)
+
+
+def test_every_command(window, cli, tmp_path):
+    factor = cli("solve", PORTAL, "-o", "result.json", "--json").json["results"]["ULS"]["load_factor"]
+    assert window("every_command") == []
+    assert [collapse(rotula.read(name)).load_factor for name in ("model.json", "model.dxf")] == pytest.approx(
+        [factor] * 2, rel=1e-6
+    )
+    assert factor < collapse(rotula.read("model.txt")).load_factor < 1.01 * factor
+
+
+def test_a_space_truss(window):
+    assert window("space_structure") == pytest.approx(
+        collapse(rotula.read(ROOT / "samples" / "tower.json")).load_factor
+    )
+
+
+@pytest.mark.parametrize("installed", [True, False])
+def test_a_file_made_without_the_window_shows_in_it(window, cli, tmp_path, installed):
+    hinge = cli("solve", PORTAL, "-o", "saved.FCStd", "--json").json["results"]["ULS"]["hinges"][0]["xyz"]
+    (tmp_path / "places.json").write_text(
+        json.dumps({"column": [0, 3000, 0], "hinge": [1000 * each for each in hinge]})
+    )
+    found = window("open_saved", installed)
+    assert all(found["shown"].values()) and found["colours"]["Result_Hinges"] == [0.85, 0.12, 0.12]
+    assert found["under"]["column"] == "Bar_1" and found["under"]["hinge"].startswith("Result_")
+    assert (found["provider"] == "Provider") == installed
+
+
+def test_solving_a_document_keeps_what_the_user_set_in_the_window(window, cli, tmp_path):
+    cli("convert", PORTAL, "-o", "saved.FCStd")
+    (tmp_path / "places.json").write_text("{}")
+    window("colour_and_save")
+    assert cli("solve", "saved.FCStd", "-o", "saved.FCStd").status == 0
+    found = window("open_saved")
+    assert (found["colours"]["Mine"], found["shown"]["Mine"], found["shown"]["Result_Hinges"]) == (
+        [1, 0.5, 0],
+        False,
+        True,
+    )
