@@ -1,13 +1,14 @@
 """A model in each format that can be written without FreeCAD."""
 
+from importlib import import_module
 from pathlib import Path
 
 from solver.formats import model_file
 from solver.model.errors import InputError
 from solver.model.model import Model
 
-FORMATS = ("json", "dxf", "wincollapse")
-_BY_ENDING = {".json": "json", ".dxf": "dxf"}
+FORMATS = ("json", "dxf", "wincollapse", "mef")
+_BY_ENDING = {".json": "json", ".dxf": "dxf", ".slt": "mef"}
 
 
 def export(model: Model, path: Path, to: str | None = None) -> tuple[bytes, list[str]]:
@@ -19,9 +20,7 @@ def export(model: Model, path: Path, to: str | None = None) -> tuple[bytes, list
         from dxfbridge.model_drawing import drawing_of
 
         return drawing_of(model)
-    if to == "wincollapse":
-        from solver.formats.wincollapse_writer import dumps
-
-        text, warnings = dumps(model)
+    if to in FORMATS:
+        text, warnings = import_module(f"solver.formats.{to}_writer").dumps(model)
         return text.replace("\n", "\r\n").encode(), warnings
-    raise InputError(f"{path}: the ending does not tell the format. Use .json, .dxf or .FCStd, or give --to.")
+    raise InputError(f"{path}: the ending does not tell the format. Use .json, .dxf, .slt or .FCStd, or give --to.")

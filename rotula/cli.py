@@ -10,6 +10,7 @@ from pathlib import Path
 
 from dxfbridge.exports import FORMATS
 from rotula import __version__, commands
+from solver.analyses import TYPES
 from solver.model.errors import InputError, NoAnswerError
 
 BAD_INPUT, NO_ANSWER, OUR_FAULT, INTERRUPTED = 2, 3, 70, 130
@@ -56,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         own = subparsers.add_parser(name, help=text, description=text, allow_abbrev=False)
         own.set_defaults(run=getattr(commands, name))
         own.add_argument(
-            "input", type=Path, metavar="INPUT", help="a DXF, a FreeCAD document, a model file or a WinCollapse file"
+            "input", type=Path, metavar="INPUT", help="a DXF, a FreeCAD document, a model, WinCollapse or MEF file"
         )
         _add_reading_options(own)
         return own
@@ -66,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("--json", action="store_true", help=f"print the {printed} as JSON, and nothing else")
 
     solve = command("solve", "Analyse a structure, and draw the result into a copy of its drawing.")
-    solve.add_argument("-a", "--analysis", metavar="TYPE", help="the type of analysis: collapse")
+    solve.add_argument("-a", "--analysis", metavar="TYPE", help=f"the type of analysis: {', '.join(TYPES)}")
     solve.add_argument("--load", action="append", metavar="NAME", help="a load case or combination; may be repeated")
     add_outputs(
         solve, "a .dxf, .json, .png, .svg or .FCStd to write; may be repeated (default: INPUT-result.dxf)", "result"
@@ -74,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
 
     convert = command("convert", "Write a model in another format.")
     convert.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="a .json, .dxf or .FCStd to write"
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="a .json, .dxf, .slt (MEF) or .FCStd to write"
     )
     convert.add_argument("--to", choices=FORMATS, help="the format, where the ending does not tell")
 

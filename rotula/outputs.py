@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from solver.scene.sheet import Surroundings
 
 RESULT_ENDINGS = (".dxf", ".json", ".png", ".svg", ".FCStd")
-MODEL_ENDINGS = (".json", ".dxf", ".FCStd")
+MODEL_ENDINGS = (".json", ".dxf", ".slt", ".FCStd")
 CHECK_ENDINGS = (".dxf", ".json", ".png", ".svg", ".toml")
 
 

@@ -27,6 +27,29 @@ def beam(left="pinned", right="roller", section=None, **bar):
     return model
 
 
+def elastic(nodes, bars, supports, loads=(), plane="XY", section=None, **analysis):
+    """Nodes are named by single letters, and a bar by its two nodes. EI = 2e4, EI_minor = 5e3, GJ = 800, EA = 2e6."""
+    model = rotula.Model(plane=plane)
+    model.add_material("m", E=2e8, nu=0.25, fy=250e3, alpha=1e-5)
+    model.add_section("s", **(section or {"A": 0.01, "I": 1e-4, "I_minor": 2.5e-5, "J": 1e-5}))
+    for name, place in nodes.items():
+        model.add_node(name, *place)
+    for name, keys in (bars if isinstance(bars, dict) else {name: {} for name in bars.split()}).items():
+        model.add_bar(name, *name[:2], **{"section": "s", "material": "m", **keys})
+    for name, held in supports.items():
+        model.add_support(name, **(held if isinstance(held, dict) else {"fixed": held}))
+    for load in loads:
+        model.add_load(**load)
+    model.set_analysis(**{"type": "linear", **analysis})
+    return model
+
+
+def solved(model):
+    """The only result, as it stands in the result file."""
+    (result,) = rotula.solve(model).to_dict()["results"].values()
+    return result
+
+
 def collapse(model):
     (result,) = rotula.solve(model).results.values()
     return result

@@ -42,7 +42,7 @@ def test_the_default_output_and_the_summary(cli, tmp_path):
     before = Path(name).read_bytes()
     assert "warnings" in cli("solve", name, "--json").json and len(list(tmp_path.iterdir())) == 1
     run = cli("solve", name)
-    assert "6 x 3 m overall" in run.out and "Collapse load factor: 1.2\n" in run.out
+    assert "6 x 3 m overall" in run.out and "Collapse load factor: 1.200\n" in run.out
     assert Path("pórtico nº 1-result.dxf").exists() and Path(name).read_bytes() == before
 
 

@@ -205,6 +205,7 @@ def test_an_axial_load_on_a_sloping_bar_never_collapses_it():
 )
 def test_what_has_no_effect_is_named(change, word):
     model = loaded(beam(), bar="1", qy=-10)
+    model.set_analysis(type="collapse")
     change(model)
     result = rotula.solve(model)
     assert [word in warning for warning in result.warnings] == [True]
@@ -241,6 +242,7 @@ def test_keys_of_a_bar_that_have_no_effect_are_named(bar, word):
 )
 def test_what_cannot_be_honoured_is_refused(change, message):
     model = loaded(beam(), bar="1", qy=-10)
+    model.set_analysis(type="collapse")
     change(model)
     with pytest.raises(rotula.InputError, match=message):
         rotula.solve(model)

@@ -30,6 +30,7 @@ def test_case(file, cli, tmp_path):
         found = reduce(
             lambda data, key: data[int(key) if isinstance(data, list) else key], rule["path"].split("/"), run.json
         )
+        found = abs(found) if rule.get("magnitude") else found
         if "points" in rule:
             distances = [[math.dist(point, item["xyz"]) for item in found] for point in rule["points"]]
             assert max(map(min, distances + list(zip(*distances, strict=True)))) <= rule["abs"]

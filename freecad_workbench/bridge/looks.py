@@ -21,7 +21,10 @@ def look_of(obj: Object, stale: bool = False) -> dict[str, Colour | float | int]
     role = getattr(obj, "RotulaPart", "")
     if role:
         colour = _GREY if stale else colour_of("DEFORMED" if role == "SOLIDS" else role)
-        look = {"LineWidth": 3.0 if role == "DEFORMED" else 1.0, "Transparency": 55 if role == "SOLIDS" else 0}
+        look = {
+            "LineWidth": 3.0 if role == "DEFORMED" else 2.0 if role[-1].isdigit() else 1.0,
+            "Transparency": 55 if role == "SOLIDS" else 0,
+        }
         return {"ShapeColor": colour, "LineColor": colour, "PointColor": colour, "PointSize": 1.0, **look}
     if kind_of(obj) == "Bar":
         edges: dict[str, Colour | float] = {"LineColor": colour_of("MODEL"), "LineWidth": 1.0, "PointSize": 1.0}

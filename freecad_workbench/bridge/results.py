@@ -16,9 +16,16 @@ from freecad_workbench.outside.libraries import missing
 from solver.model.errors import InputError
 
 PARTS = {"DEFORMED": "Deformed axes", "SOLIDS": "Deformed solids", "HINGES": "Hinges", "REACTIONS": "Reactions"}
-PARTS |= {"MOMENT": "Bending moment", "SHEAR": "Shear force", "AXIAL": "Axial force", "TEXT": "Load factor and notes"}
+PARTS |= {"MOMENT": "Bending moment", "SHEAR": "Shear force", "AXIAL": "Axial force"}
+PARTS |= {
+    "MINORMOMENT": "Bending moment My",
+    "MINORSHEAR": "Shear force Vz",
+    "TORSION": "Torque",
+    "STRESS": "Stress ratio",
+}
+PARTS |= {f"STRESS{band}": f"Stress ratio, band {band}" for band in range(1, 6)} | {"TEXT": "Headline and notes"}
 _STALE = "STALE: "
-_MOST_SOLIDS = 400  # bars, above which deformed solids wait to be asked for
+_MOST_SOLIDS = 1500  # straight pieces, above which deformed solids wait to be asked for
 
 
 def clear_results(document: Document) -> None:
@@ -42,7 +49,9 @@ def add_results(document: Document, views: Sequence[dict[str, Any]], fingerprint
             setattr(result, name, value)
         roles = [role for role in PARTS if role in ("DEFORMED", "SOLIDS", *view["layers"])]
         result.Group = [_part(document, role, view, len(views) > 1) for role in roles]
-        result.DeformedSolids = len(view["motion"]["bars"]) <= _MOST_SOLIDS
+        result.DeformedSolids = (
+            not results and sum(len(bar["points"]) for bar in view["motion"]["bars"]) <= _MOST_SOLIDS
+        )
         result.Motion = json.dumps(view["motion"])
         for obj in [result, *result.Group] if results else ():
             obj.Visibility = False

@@ -15,7 +15,13 @@ from freecad_workbench.scripting.exchange import is_drawing
 from freecad_workbench.scripting.selection import picked
 from solver.model.errors import counted
 
-_EXPORTS = {"Model file (*.json)": ".json", "DXF drawing (*.dxf)": ".dxf", "WinCollapse file (*.txt)": ".txt"}
+_EXPORTS = {
+    "Model file (*.json)": ".json",
+    "DXF drawing (*.dxf)": ".dxf",
+    "WinCollapse file (*.txt)": ".txt",
+    "MEF file (*.slt)": ".slt",
+}
+_TEXT_FORMATS = {".txt": "wincollapse", ".dat": "wincollapse"}
 
 
 def _selected(document: Document) -> list[Object]:
@@ -52,7 +58,7 @@ def mend(document: Document) -> None:
 
 def import_file(document: Document) -> None:
     """Into a new document, if this one has a model already."""
-    name = _file_to_open("Import a model", "Drawings and models (*.dxf *.dwg *.json *.txt *.dat)")
+    name = _file_to_open("Import a model", "Drawings and models (*.dxf *.dwg *.json *.txt *.dat *.slt)")
     if name:
         is_dxf = is_drawing(Path(name))
         target = App.newDocument() if of_kind(document, "Node") else document
@@ -77,7 +83,7 @@ def export_file(document: Document) -> None:
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_EXPORTS[chosen][1:]))
     if (dialog.exec if hasattr(dialog, "exec") else dialog.exec_)():
         path = Path(dialog.selectedFiles()[0])
-        _warn(scripting.export_file(document, path, "wincollapse" if path.suffix.lower() in (".txt", ".dat") else None))
+        _warn(scripting.export_file(document, path, _TEXT_FORMATS.get(path.suffix.lower())))
         tell([f"Wrote {path}"])
 
 

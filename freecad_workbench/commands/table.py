@@ -64,7 +64,7 @@ TOOLBARS = {
     ],
     "Rotula: solve": [
         Command("Analysis", "Analysis", "Set the analysis and the load combinations", AnalysisPanel),
-        Command("Solve", "Solve", "Find how, and at what load, the model collapses", SolvePanel),
+        Command("Solve", "Solve", "Run the analysis: by default, how and at what load the model collapses", SolvePanel),
         Command(
             "SolveSelected", "Solve selected bars", "Solve the selected bars alone", actions.solve_selected, "part"
         ),
@@ -90,9 +90,13 @@ TOOLBARS = {
     ],
     "Rotula: files": [
         Command(
-            "Import", "Import", "Read a DXF drawing, model file or WinCollapse file", actions.import_file, starts=True
+            "Import",
+            "Import",
+            "Read a DXF drawing, or a model, WinCollapse or MEF file",
+            actions.import_file,
+            starts=True,
         ),
-        Command("Export", "Export", "Write a model file, DXF drawing or WinCollapse file", actions.export_file),
+        Command("Export", "Export", "Write a DXF drawing, or a model, WinCollapse or MEF file", actions.export_file),
         Command(
             "Displacements",
             "Import displacements",

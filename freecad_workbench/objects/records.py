@@ -78,12 +78,12 @@ def _setting(key: str, kind: values.Kind) -> Field:
     return {values.Flag: Choice, values.Count: Whole}.get(type(kind), Names)(key, name, "")
 
 
-_OF_COLLAPSE = ("type", "load", "constant", "method", "interaction", "hinges")
+_IN_USE = ("type", "load", "constant", "method", "interaction", "hinges", "critical_factor", "modes", "stations")
 
 
 class Analysis(Proxy):
     kind, keeps_zeros = "Analysis", True
     fields: ClassVar = {
-        "Analysis": tuple(_setting(key, keys.ANALYSIS.keys[key]) for key in _OF_COLLAPSE),
-        "Other analyses": tuple(_setting(*item) for item in keys.ANALYSIS.keys.items() if item[0] not in _OF_COLLAPSE),
+        "Analysis": tuple(_setting(key, keys.ANALYSIS.keys[key]) for key in _IN_USE),
+        "Other analyses": tuple(_setting(*item) for item in keys.ANALYSIS.keys.items() if item[0] not in _IN_USE),
     }

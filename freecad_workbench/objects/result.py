@@ -15,9 +15,11 @@ from solver.model.sections.outline import Outline
 
 _FACTS = {
     "Load": ("String", "The case or combination"),
-    "LoadFactor": ("Precision", "The factor on the loads at collapse"),
+    "LoadFactor": ("Precision", "The factor on the loads at collapse or buckling"),
     "LowerBound": ("Precision", "From forces that are in equilibrium and within yield"),
     "UpperBound": ("Precision", "From the mechanism"),
+    "StressRatio": ("Precision", "The largest normal stress over fy"),
+    "Summary": ("StringList", ""),
     "Warnings": ("StringList", ""),
     "Stale": ("Bool", "The model has changed since this was computed"),
 }

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.analyses.result import Hinge, Result
+from solver.analyses.result import Exhibit, Hinge, Result
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
 from solver.model.model import Model
@@ -21,14 +21,11 @@ View = dict[str, Any]
 
 def result_views(model: Model, result: Result, whole: Model | None = None) -> list[View]:
     """The governing load comes first. `whole` is the document's model, where only a part of it was solved."""
-    views = []
-    for scene in result_scenes(model, result, _surroundings(whole or model, result)):
-        own = result.results[scene.name]
-        facts = {"LoadFactor": own.load_factor, "LowerBound": own.lower_bound, "UpperBound": own.upper_bound}
-        view = shape_view(model, own.frame, own.shape, own.hinges, scene.name)
-        title = f"Collapse at {own.load_factor:#.4g}" + ("" if scene.name == "default" else f" for {scene.name}")
-        view["facts"] |= facts | {"Warnings": list(result.warnings)}
-        views.append(view | {"title": title, "layers": _layers(scene, model)})
+    exhibits, views = result.exhibits(), []
+    for own, scene in zip(exhibits, result_scenes(model, result, _surroundings(whole or model, exhibits)), strict=True):
+        view = shape_view(model, own.frame, own.shape, own.hinges, own.name)
+        view["facts"] |= {**own.figures, "Summary": [*own.lines, *own.notes], "Warnings": list(result.warnings)}
+        views.append(view | {"title": own.headline, "layers": _layers(scene, model)})
     return views
 
 
@@ -56,7 +53,7 @@ def shape_view(model: Model, frame: Frame, shape: Shape, hinges: Sequence[Hinge]
     return {"title": f"Displacements of {name}", "facts": {"Load": name}, "motion": motion, "axes": axes, "layers": {}}
 
 
-def _surroundings(model: Model, result: Result) -> Surroundings:
+def _surroundings(model: Model, exhibits: Sequence[Exhibit]) -> Surroundings:
     """What the document shows already: solids, loads, and room for the numbers of nodes and the balls of hinges."""
     frame = Frame(model)
     sheet = Sheet("", model, frame)
@@ -67,7 +64,7 @@ def _surroundings(model: Model, result: Result) -> Surroundings:
     lines = [frame.ends + side * across for side in (-1, 0, 1)]
     lines += [np.stack([line.points[:-1], line.points[1:]], axis=1) for line in sheet.scene.polylines]
     square = sheet.view.shift(np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]))
-    areas = [hinge.xyz + _reach(model, hinge.bar) * square for own in result.results.values() for hinge in own.hinges]
+    areas = [hinge.xyz + _reach(model, hinge.bar) * square for own in exhibits for hinge in own.hinges]
     areas += list(frame.xyz[:, None] + sheet.height * (0.5 * square + sheet.view.shift(np.array([1.1, -1.0]))))
     for label in sheet.scene.labels:
         size = np.array([text_width(label.text, label.height), label.height])
@@ -84,7 +81,9 @@ def _reach(model: Model, bar: object) -> float:
 
 def _layers(scene: Scene, model: Model) -> dict[str, dict[str, list[Any]]]:
     mm = 1e3 * LENGTHS[model.units.length]
-    layers: dict[str, dict[str, list[Any]]] = {name: {"lines": [], "balls": [], "labels": []} for name in scene.layers}
+    layers: dict[str, dict[str, list[Any]]] = {
+        name: {"lines": [], "balls": [], "labels": []} for name in scene.used_layers()
+    }
     for line in scene.polylines:
         layers[line.layer]["lines"].append((mm * np.vstack([line.points, line.points[: int(line.closed)]])).tolist())
     for circle in scene.circles:

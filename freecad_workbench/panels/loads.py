@@ -12,6 +12,7 @@ from freecad_workbench.objects.model import root_of
 from freecad_workbench.panels.base import Panel, with_unit
 from freecad_workbench.panels.qt import QtWidgets
 from freecad_workbench.scripting.selection import picked
+from solver.analyses import TYPES, settings_of
 from solver.model import keys
 from solver.model.errors import InputError
 from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS, PLANES, moving_freedoms
@@ -27,6 +28,7 @@ _KINDS = {
     "Settlement": FREEDOMS,
 }
 _USUAL = {"method": "auto", "interaction": "axial", "hinges": "anywhere"}
+_NO_TYPE = "collapse, if strengths are known"
 
 
 class LoadPanel(Panel):
@@ -101,9 +103,14 @@ class AnalysisPanel(Panel):
             ("follow the nodes", *PLANES, "space"),
             root.Plane if root and not root.FindPlane else None,
         )
+        self.choice("type", "Type", (_NO_TYPE, *TYPES), model.analysis.get("type"))
         for name, usual in _USUAL.items():
             choices = [word for word in keys.ANALYSIS.keys[name].schema()["enum"] if word != "mechanisms"]
             self.choice(name, name.title(), choices, model.analysis.get(name, usual))
+        self.flag(
+            "critical_factor", "Find the elastic critical factor too", model.analysis.get("critical_factor", True)
+        )
+        self.line("modes", "Modes", str(model.analysis.get("modes", "")), "Empty: the lowest alone")
         self.note(f"Load cases: {', '.join(self._cases) or 'none yet'}.")
         self.line(
             "load",
@@ -124,6 +131,14 @@ class AnalysisPanel(Panel):
         text = "\n".join(f"{name} = {own.replace('+ -', '- ')}" for name, own in terms.items())
         self.note("Combinations, one to a line:", "heading")
         self.add("combinations", None, QtWidgets.QPlainTextEdit(text, placeholderText="ULS = 1.35 G + 1.5 Q"))
+        self.fields["type"].currentIndexChanged.connect(self._show_type)
+        self._show_type()
+
+    def _in_use(self) -> tuple[str, ...]:
+        return settings_of("collapse" if self.value("type") == _NO_TYPE else self.value("type"))
+
+    def _show_type(self) -> None:
+        self.show_rows({name: name in self._in_use() for name in (*_USUAL, "critical_factor", "modes", "constant")})
 
     def apply(self) -> None:
         combinations = {}
@@ -142,6 +157,14 @@ class AnalysisPanel(Panel):
             name: [each.strip() for each in re.split("[,;]", self.value(name)) if each.strip()] or None
             for name in ("load", "constant")
         }
+        if "modes" in self._in_use() and self.value("modes") and not self.value("modes").isdecimal():
+            raise InputError("type a whole number under 'Modes'.")
+        settings |= {
+            "type": None if self.value("type") == _NO_TYPE else self.value("type"),
+            "modes": int(self.value("modes")) if self.value("modes").isdecimal() else None,
+            "critical_factor": None if self.fields["critical_factor"].isChecked() else False,
+        }
+        settings = {name: value if name in self._in_use() else None for name, value in settings.items()}
         with scripting.step(self.document, "Set the analysis"):
             scripting.delete([each for each in of_kind(self.document, "Combination") if each.Id not in combinations])
             for name, factors in combinations.items():

@@ -15,6 +15,7 @@ from solver.formats.model_file import to_dict
 from solver.model.errors import InputError, NoAnswerError
 
 _STEPS = 50  # of the slider, for a scale of one
+_SWITCHES = {role: label for role, label in PARTS.items() if not role[-1].isdigit()}  # bands go with their legend
 
 
 class SolvePanel(Panel):
@@ -76,17 +77,17 @@ class ResultPanel(Panel):
         results = of_kind(self.document, "Result")
         first = [*picked(self.selection(), "Result"), *(each for each in results if each.Visibility), results[0]][0]
         self._has_changed = False
-        self.choice("load", "Load", [result.Load for result in results], first.Load).currentIndexChanged.connect(
+        self.choice("load", "Show", [result.Load for result in results], first.Load).currentIndexChanged.connect(
             self._switch
         )
         self.show_rows({"load": len(results) > 1})
-        self.note("", "verdict").setStyleSheet("font-size: 14pt; font-weight: bold")
+        self.note("", "verdict").setStyleSheet("font-size: 13pt; font-weight: bold")
         self.note("", "details")
         slider = QtWidgets.QSlider(QtCore.Qt.Horizontal, minimum=0, maximum=4 * _STEPS)
         self.add("scale", "Deformation", slider).valueChanged.connect(
             lambda value: self._set(None, "Scale", value / _STEPS)
         )
-        for role, label in PARTS.items():
+        for role, label in _SWITCHES.items():
             self.flag(role, label).clicked.connect(lambda _=None, role=role: self._toggle(role))
         self._describe()
 
@@ -106,16 +107,12 @@ class ResultPanel(Panel):
     def _describe(self) -> None:
         result = self._result()
         self.fields["verdict"].setText(result.Label)
-        bounds = (
-            f"Lower bound {result.LowerBound:.7g}, upper bound {result.UpperBound:.7g}. Buckling is not considered."
-        )
-        weak = "The structure collapses before the loads reach their full value."
-        lines = [weak] * (0 < result.LoadFactor < 1) + [bounds] * bool(result.LoadFactor)
-        self.fields["details"].setText("\n\n".join([*lines, *(f"Warning: {text}" for text in result.Warnings)]))
+        lines = [" ".join(result.Summary), *(f"Warning: {text}" for text in result.Warnings)]
+        self.fields["details"].setText("\n\n".join(filter(None, lines)))
         self.fields["scale"].blockSignals(True)
         self.fields["scale"].setValue(round(_STEPS * result.Scale))
         self.fields["scale"].blockSignals(False)
-        for role in PARTS:
+        for role in _SWITCHES:
             part = part_of(result, role)
             self.show_rows({role: part is not None})
             self.fields[role].setChecked(bool(part and part.Visibility and (role != "SOLIDS" or result.DeformedSolids)))
@@ -127,7 +124,9 @@ class ResultPanel(Panel):
         setattr(obj or self._result(), name, value)
 
     def _toggle(self, role: str) -> None:
-        self._set(part_of(self._result(), role), "Visibility", self.fields[role].isChecked())
+        for part in self._result().Group:
+            if part.RotulaPart.rstrip("12345") == role:
+                self._set(part, "Visibility", self.fields[role].isChecked())
         if role == "SOLIDS":
             self._set(None, "DeformedSolids", self.fields[role].isChecked())
 

@@ -55,7 +55,7 @@ def read_input(path: Place, map: Place | dict[str, Any] | None = None, **options
 
 
 def import_file(document: Document, path: Place, **options: Any) -> list[str]:
-    """Replaces the model with that of a drawing, model file or WinCollapse file. Returns the warnings.
+    """Replaces the model with that of a drawing, or a model, WinCollapse or MEF file. Returns the warnings.
 
     The options are those of `rotula.read`; `map` may also be the content of a mapping file, as a dict.
     """
@@ -67,7 +67,7 @@ def import_file(document: Document, path: Place, **options: Any) -> list[str]:
 
 
 def export_file(document: Document, path: Place, to: str | None = None) -> list[str]:
-    """Writes the model as `json`, `dxf` or `wincollapse`; by default the ending tells. Returns the warnings."""
+    """Writes the model as `json`, `dxf`, `wincollapse` or `mef`; by default the ending tells. Returns the warnings."""
     if (to or Path(path).suffix.lower()[1:]) == "dxf" and (lack := missing("ezdxf")):
         raise InputError(lack)
     model = checked_model(document)

@@ -10,7 +10,13 @@ from solver.model.model import Model
 from solver.model.validation import validate
 
 # Each module has SETTINGS (the keys that it honours), review(model) and analyse(model, reporter).
-_ANALYSES = {"collapse": "solver.analyses.collapse"}
+_ANALYSES = {name: f"solver.analyses.{name}" for name in ("collapse", "linear", "second_order", "buckling")}
+TYPES = tuple(_ANALYSES)
+
+
+def settings_of(name: str) -> tuple[str, ...]:
+    """The keys of `analysis` that a type honours."""
+    return ("type", "load", *import_module(_ANALYSES[name]).SETTINGS)
 
 
 def review(model: Model) -> list[str]:
@@ -26,15 +32,25 @@ def solve(model: Model, progress: Progress | None = None) -> Result:
     return Result(name, model.units, (*warnings, *own_warnings, *model.warnings), MappingProxyType(results))
 
 
+def _usual_type(model: Model) -> str:
+    """Collapse where every bar has a strength, else linear. Where neither can run, the nearer says what it lacks."""
+    has_strength, has_area = [], []
+    for name, material, kind in {(bar.section, bar.material, bar.kind) for bar in model.bars.values()}:
+        keys, fy = ("Mp", "Mp_minor") if kind == "beam" else ("Np",), model.material(material).fy
+        has_strength.append(bool(name and any(model.section(name).strength(key, fy) for key in keys)))
+        has_area.append(bool(name and model.section(name).value("A")))
+    return "collapse" if all(has_strength) or (any(has_strength) and not all(has_area)) else "linear"
+
+
 def _chosen(model: Model) -> tuple[str, ModuleType, list[str]]:
     validate(model)
     if not model.bars:
         raise InputError("the model has no bars: add some.")
-    name = model.analysis.get("type", "collapse")
+    name = model.analysis.get("type") or _usual_type(model)
     if name not in _ANALYSES:
         raise InputError(f"analysis/type: this version cannot run '{name}'. Choose one of: {', '.join(_ANALYSES)}.")
     module = import_module(_ANALYSES[name])
-    unused = [key for key in model.analysis if key not in ("type", "load", *module.SETTINGS)]
+    unused = [key for key in model.analysis if key not in settings_of(name)]
     return (
         name,
         module,

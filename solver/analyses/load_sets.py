@@ -24,15 +24,18 @@ class LoadSet:
         return self.constant | self.growing
 
 
-def load_sets(model: Model) -> list[LoadSet]:
-    """The loads that `analysis.load` names; by default every combination, else every case that is not constant."""
-    constant = as_names(model.analysis.get("constant", ()))
-    default = list(model.combinations) or [case for case in model.cases() if case not in constant]
+def load_sets(model: Model, constant: bool = True) -> list[LoadSet]:
+    """The loads that `analysis.load` names; by default every combination, else every case that is not constant.
+
+    Without `constant`, that setting does not count.
+    """
+    held = as_names(model.analysis.get("constant", ())) if constant else []
+    default = list(model.combinations) or [case for case in model.cases() if case not in held]
     sets = []
     for name in as_names(model.analysis.get("load", ())) or default:
         factors = model.combinations.get(name, {name: 1.0})
-        growing = {case: factor for case, factor in factors.items() if case not in constant}
-        sets.append(LoadSet(name, growing, {case: factors.get(case, 1.0) for case in constant}))
+        growing = {case: factor for case, factor in factors.items() if case not in held}
+        sets.append(LoadSet(name, growing, {case: factors.get(case, 1.0) for case in held}))
     return sets
 
 

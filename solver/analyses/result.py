@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES, NODE_LOADS
+from solver.analyses.envelope import envelope
+from solver.model.freedoms import INTERNAL_FORCES, NODE_LOADS
 
 if TYPE_CHECKING:
     from solver.mechanics.frame import Frame
@@ -30,40 +32,55 @@ class Hinge:
 
 
 @dataclass(frozen=True)
-class LoadResult:
-    """The answer for one load case or combination, in the form that every analysis shares and the scene draws."""
+class Forces:
+    field: Field
+    reactions: Floats  # (nodes, 6)
+    supported: Flags
 
-    load_factor: float
-    lower_bound: float
-    upper_bound: float
-    hinges: tuple[Hinge, ...]
-    factors: Mapping[str, float]  # of the cases that were applied, before the load factor
-    slack: tuple[str, ...]
-    notes: tuple[str, ...]  # what a reader of the diagrams must know
-    frame: Frame = field(repr=False)
-    shape: Shape = field(repr=False)
-    forces: Field = field(repr=False)
-    reactions: Floats = field(repr=False)
-    supported: Flags = field(repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        names = self.frame.node_names
-        ends, (least, greatest) = self.forces.at_ends(), self.forces.extremes()
-        columns = [_rows(values, INTERNAL_FORCES) for values in (ends[:, 0], ends[:, 1], least, greatest)]
-        reactions = zip(names, _rows(self.reactions, NODE_LOADS), self.supported, strict=True)
+    def to_dict(self, frame: Frame) -> dict[str, Any]:
+        ends, (least, greatest) = self.field.at_ends(), self.field.extremes()
+        columns = [rows(values, INTERNAL_FORCES) for values in (ends[:, 0], ends[:, 1], least, greatest)]
+        reactions = zip(frame.node_names, rows(self.reactions, NODE_LOADS), self.supported, strict=True)
         return {
-            "load_factor": self.load_factor,
-            "lower_bound": self.lower_bound,
-            "upper_bound": self.upper_bound,
-            "hinges": [vars(hinge) | {"xyz": list(hinge.xyz)} for hinge in self.hinges],
-            "slack": list(self.slack),
-            "mechanism": dict(zip(names, _rows(self.shape.nodes, FREEDOMS), strict=True)),
             "reactions": {name: row for name, row, supported in reactions if supported},
             "bars": {
                 name: {"start": start, "end": end, "min": low, "max": high}
-                for name, start, end, low, high in zip(self.frame.bar_names, *columns, strict=True)
+                for name, start, end, low, high in zip(frame.bar_names, *columns, strict=True)
             },
         }
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """One state of the structure, in the form that summaries and scenes show for every analysis."""
+
+    name: str
+    headline: str
+    lines: Sequence[str]  # its main figures, in sentences
+    notes: Sequence[str]  # what a reader of it must know
+    factors: Mapping[str, float]  # of the cases that were applied, before any load factor
+    frame: Frame
+    shape: Shape
+    figures: Mapping[str, float] = field(default_factory=dict)  # by the name of a document's property
+    is_to_scale: bool = False  # the shape is a real displacement, not a pattern
+    hinges: Sequence[Hinge] = ()
+    forces: Forces | None = None
+    stress_ratios: Floats | None = None  # by bar; NaN where it is not known
+
+
+class LoadResult(ABC):
+    """The answer for one load case or combination."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def exhibits(self, name: str, units: Units) -> list[Exhibit]: ...
+
+    @property
+    @abstractmethod
+    def reserve(self) -> float:
+        """Of several loads, the one for which this is least governs."""
 
 
 @dataclass(frozen=True)
@@ -71,18 +88,32 @@ class Result:
     analysis: str
     units: Units
     warnings: tuple[str, ...]
-    results: Mapping[str, LoadResult]
+    results: Mapping[str, Any]  # of LoadResult
+
+    def exhibits(self) -> list[Exhibit]:
+        """Those of the governing load come first."""
+        names = sorted(self.results, key=lambda name: self.results[name].reserve)
+        return [exhibit for name in names for exhibit in self.results[name].exhibits(name, self.units)]
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the result file."""
-        return {
-            "format": RESULT_FORMAT,
-            "analysis": self.analysis,
-            "units": dict(vars(self.units)),
-            "warnings": list(self.warnings),
-            "results": {name: result.to_dict() for name, result in self.results.items()},
-        }
+        results = {name: result.to_dict() for name, result in self.results.items()}
+        found = {"format": RESULT_FORMAT, "analysis": self.analysis, "units": dict(vars(self.units))}
+        found |= {"warnings": list(self.warnings), "results": results}
+        if len(results) > 1 and all("displacements" in result for result in results.values()):
+            governing = min(results, key=lambda name: self.results[name].reserve)
+            found["envelope"] = {"governing": governing, **envelope(results)}
+        return found
 
 
-def _rows(values: Floats, names: tuple[str, ...]) -> list[dict[str, float]]:
+def rows(values: Floats, names: Sequence[str]) -> list[dict[str, float]]:
     return [dict(zip(names, row, strict=True)) for row in (values + 0.0).tolist()]
+
+
+def for_load(name: str) -> str:
+    return "" if name == "default" else f" for {name}"
+
+
+def frozen(*arrays: Any) -> None:
+    for array in arrays:
+        array.flags.writeable = False

@@ -1,6 +1,6 @@
 """Model and result files: one module for each format."""
 
-from solver.formats import model_file, wincollapse
+from solver.formats import mef, model_file, wincollapse
 from solver.formats.reading import Reading
 from solver.model.errors import InputError
 
@@ -13,8 +13,10 @@ def read_text(text: str, length: str | None = None) -> Reading:
         return wincollapse.read_full(text, length or "m")
     if wincollapse.is_simple(text):
         return wincollapse.read_simple(text, length or "m")
+    if mef.is_mef(text):
+        return mef.read(text, length or "m")
     first = text.strip().partition("\n")[0][:40]
     raise InputError(
-        f"this is not a DXF drawing, a JSON model file or a WinCollapse file: it starts with {first!r}. "
+        f"this is not a DXF drawing, a JSON model file, or a WinCollapse or MEF file: it starts with {first!r}. "
         "Remove anything that stands before the data, or save it in one of those formats."
     )

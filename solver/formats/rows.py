@@ -82,3 +82,7 @@ class Rows:
     def require_end(self, last: str) -> None:
         for row in self._rest:
             raise row.error(f"there is more after {last}, which would be lost. Correct the count, or remove it.")
+
+
+def line_of(fields: Sequence[object]) -> str:
+    return " ".join(f"{field + 0.0:.15g}" if isinstance(field, float) else str(field) for field in fields)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.analyses.load_sets import load_sets
+from solver.formats.rows import line_of
 from solver.mechanics.flattening import left_out, with_simple_loads
 from solver.model.errors import InputError, some
 from solver.model.freedoms import ENDS, FREEDOMS
@@ -45,17 +46,17 @@ def dumps(model: Model) -> tuple[str, list[str]]:
     blocks: dict[str, list[str]] = {name: [] for name in _HEADINGS}
     for name, point in simple.nodes.items():
         held = simple.supports[name].fixed if name in simple.supports else ()
-        blocks["NOS"].append(_row([numbers[name], *point, *_flags(held), *forces[name], 0, 0, 0]))
+        blocks["NOS"].append(line_of([numbers[name], *point, *_flags(held), *forces[name], 0, 0, 0]))
     kinds: dict[tuple[str | None, str | None], str] = {}
     for number, (name, bar) in enumerate(simple.bars.items(), 1):
         if (bar.section, bar.material) not in kinds:
             kind = kinds[bar.section, bar.material] = f"{_word(bar.section or 'S')}-{len(kinds) + 1}"
             for block, values in zip(("SECOES TRANSVERSAIS", "MATERIAIS"), _properties(simple, bar), strict=True):
-                blocks[block].append(_row([kind, *values]))
+                blocks[block].append(line_of([kind, *values]))
         stops = zip(bar.nodes, spread[name], ENDS, strict=True)
         fields = [field for node, q, end in stops for field in (numbers[node], *q, *_flags(bar.releases.get(end, ())))]
         blocks["BARRAS"].append(
-            _row([number, _word(bar.label or "-"), *[kinds[bar.section, bar.material]] * 2, 2, *fields])
+            line_of([number, _word(bar.label or "-"), *[kinds[bar.section, bar.material]] * 2, 2, *fields])
         )
     lines = [
         line
@@ -92,7 +93,3 @@ def _flags(names: Iterable[str]) -> list[int]:
 
 def _word(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9.+-]", "_", text)
-
-
-def _row(fields: list[object]) -> str:
-    return " ".join(f"{field + 0.0:.15g}" if isinstance(field, float) else str(field) for field in fields)

@@ -1,9 +1,11 @@
 """A model's geometry as arrays. Node n has the six freedoms 6n to 6n + 5."""
 
+import copy
+
 import numpy as np
 
 from solver.mechanics.axes import local_axes
-from solver.model.arrays import Floats, Ints, norm
+from solver.model.arrays import Floats, Ints, expand, norm
 from solver.model.errors import coordinates, some
 from solver.model.freedoms import ENDS, FREEDOMS, moving_freedoms
 from solver.model.model import Model
@@ -20,21 +22,38 @@ class Frame:
         self.is_beam = np.array([bar.kind == "beam" for bar in bars], dtype=bool)
         self.is_cable = np.array([bar.kind == "cable" for bar in bars], dtype=bool)
         self.offsets = np.zeros((len(bars), 2, 3))
-        self.released = np.zeros((len(bars), 2, 6), dtype=bool)  # by end and local freedom
+        self.connection = np.full((len(bars), 2, 6), np.inf)  # its stiffness, by end and local freedom
         for index, bar in enumerate(bars):
             if bar.offsets or bar.releases or bar.springs:
                 for side, end in enumerate(ENDS):
                     self.offsets[index, side] = bar.offsets.get(end, 0.0)
-                    springs, releases = bar.springs.get(end, {}), bar.releases.get(end, ())
-                    # A spring on a released freedom connects it again; one of no stiffness releases it.
-                    self.released[index, side] = [
-                        springs[name] == 0 if name in springs else name in releases for name in FREEDOMS
-                    ]
+                    given = dict.fromkeys(bar.releases.get(end, ()), 0.0) | dict(bar.springs.get(end, {}))
+                    self.connection[index, side] = [given.get(name, np.inf) for name in FREEDOMS]
+        self.released = self.connection == 0
         self.ends = self.xyz[self.nodes] + self.offsets  # of the flexible part
         self.length = norm(self.ends[:, 1] - self.ends[:, 0])
         self.axes = local_axes(self.ends[:, 0], self.ends[:, 1], bars, model.plane, model.up)
         self.moving = np.isin(np.arange(6), moving_freedoms(model.plane))
         self.size = float(norm(np.ptp(self.xyz, axis=0))) if len(self.xyz) else 0.0
+
+    def cuts(self, counts: Ints) -> tuple[Ints, Floats]:
+        """The bar and the start of each element, when bars are divided into so many equal ones."""
+        bar, rank = expand(counts)
+        return bar, self.length[bar] * rank / counts[bar]
+
+    def divided(self, counts: Ints) -> "Frame":
+        """With those elements for bars. New nodes follow the old ones, and have no names."""
+        (bar, start), mesh = self.cuts(counts), copy.copy(self)
+        outer = np.column_stack([start == 0, np.append(start[1:] == 0, True)])
+        added = len(self.xyz) - 1 + np.cumsum(~outer[:, 0])
+        mesh.nodes = np.where(outer, self.nodes[bar], np.column_stack([added, added + 1]))
+        mesh.xyz = np.vstack([self.xyz, self.point(bar, start)[~outer[:, 0]]])
+        mesh.offsets = self.offsets[bar] * outer[:, :, None]
+        mesh.connection = np.where(outer[:, :, None], self.connection[bar], np.inf)
+        mesh.released, mesh.ends = mesh.connection == 0, mesh.xyz[mesh.nodes] + mesh.offsets
+        mesh.length, mesh.axes = (self.length / counts)[bar], self.axes[bar]
+        mesh.is_beam, mesh.is_cable = self.is_beam[bar], self.is_cable[bar]
+        return mesh
 
     def point(self, bar: Ints, at: Floats) -> Floats:
         """The places at distances along bars."""

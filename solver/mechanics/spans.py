@@ -15,31 +15,52 @@ _JUMP = np.array([-1.0, 1.0, 1.0, -1.0, 1.0, -1.0])  # in each internal force, o
 
 
 class Segments:
-    """The stretches of all bars, in order. A point load on a bar's very end gets a segment of no length beside it."""
+    """The stretches of all bars, in order."""
 
-    def __init__(self, frame: Frame, loadings: Sequence[Loading]) -> None:
-        every = np.arange(len(frame.length))
-        point_bar = np.concatenate([load.point_bar for load in loadings])
-        point_at = np.concatenate([load.point_at for load in loadings])
-        bar = np.concatenate([every, every, point_bar, *(np.repeat(load.line_bar, 2) for load in loadings)])
-        at = np.concatenate([0.0 * every, frame.length, point_at, *(load.line_range.ravel() for load in loadings)])
-        breaks = np.unique(bar + 1j * at)  # complex numbers sort by bar, then by distance
-        on_end = np.unique((point_bar + 1j * point_at)[(point_at == 0) | (point_at == frame.length[point_bar])])
-        breaks = np.sort(np.concatenate([breaks, on_end]))
-        within = breaks.real[1:] == breaks.real[:-1]
-        self._keys = breaks[:-1][within]
-        self.bar: Ints = self._keys.real.astype(int)
-        self.start: Floats = self._keys.imag
-        self.length: Floats = np.diff(breaks.imag)[within]
-        self.first: Ints = np.flatnonzero(changes(self.bar))
-        self.last: Ints = np.append(self.first[1:], len(self.bar)) - 1
+    def __init__(self, bar: Ints, start: Floats, length: Floats) -> None:
+        self.bar, self.start, self.length = bar, start, length
+        self.first: Ints = np.flatnonzero(changes(bar))
+        self.last: Ints = np.append(self.first[1:], len(bar)) - 1
 
     def after(self, bar: Ints, at: Floats) -> Ints:
-        """The last segment that starts at or before each place."""
-        return np.searchsorted(self._keys, bar + 1j * at, side="right") - 1
+        """The last segment that starts at or before each place. Complex numbers sort by bar, then by distance."""
+        return np.searchsorted(self.bar + 1j * self.start, bar + 1j * at, side="right") - 1
+
+    def locate(self, bar: Ints, at: Floats) -> tuple[Ints, Floats]:
+        segment = self.after(bar, at)
+        return segment, (at - self.start[segment]) / np.where(self.length[segment] > 0, self.length[segment], np.inf)
 
     def distance(self, segment: Ints, t: Floats) -> Floats:
         return self.start[segment] + t * self.length[segment]
+
+    def integral(self, polynomials: Floats) -> Floats:
+        """Of polynomials (segments, k, coefficients), along each bar from its start."""
+        terms = polynomials * (self.length[:, None, None] / np.arange(1, polynomials.shape[-1] + 1))
+        gains, before, count = terms.sum(axis=-1), np.zeros(polynomials.shape[:2]), self.last - self.first + 1
+        for rank in range(1, count.max()):
+            now = self.first[count > rank] + rank
+            before[now] = before[now - 1] + gains[now - 1]
+        return np.concatenate([before[..., None], terms], axis=-1)
+
+    def by_element(self, frame: Frame, counts: Ints) -> "Segments":
+        """The same stretches, as those of the elements that the bars are divided into."""
+        bar, start = frame.cuts(counts)
+        element = Segments(bar, start, start).after(self.bar, self.start)
+        return Segments(element, self.start - start[element], self.length)
+
+
+def segments_for(frame: Frame, loadings: Sequence[Loading], counts: Ints | None = None) -> Segments:
+    """Cut at loads, and into `counts` equal elements. A point load on a bar's very end gets a segment of no length."""
+    every = np.arange(len(frame.length))
+    cut_bar, cut_at = frame.cuts(np.ones_like(every) if counts is None else counts)
+    point_bar = np.concatenate([load.point_bar for load in loadings])
+    point_at = np.concatenate([load.point_at for load in loadings])
+    bar = np.concatenate([cut_bar, every, point_bar, *(np.repeat(load.line_bar, 2) for load in loadings)])
+    at = np.concatenate([cut_at, frame.length, point_at, *(load.line_range.ravel() for load in loadings)])
+    on_end = np.unique((point_bar + 1j * point_at)[(point_at == 0) | (point_at == frame.length[point_bar])])
+    breaks = np.sort(np.concatenate([np.unique(bar + 1j * at), on_end]))
+    within = breaks.real[1:] == breaks.real[:-1]
+    return Segments(breaks.real[:-1][within].astype(int), breaks.imag[:-1][within], np.diff(breaks.imag)[within])
 
 
 @dataclass(frozen=True)

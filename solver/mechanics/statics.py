@@ -1,5 +1,7 @@
 """Equilibrium. Six basic forces settle a bar: N and T at its start, and Mz and My at both ends."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -62,10 +64,29 @@ def unbalanced(frame: Frame, nodal: Floats, field: Field) -> Floats:
     return rest
 
 
-def overall_imbalance(frame: Frame, loads: list[tuple[float, Loading]], reactions: Floats) -> float:
-    """How far factored loads and reactions are from cancelling, as a share of their size. It uses no bar force."""
-    parts = [(factor, *load.as_point_forces(frame)) for factor, load in loads] + [(1.0, frame.xyz, reactions)]
+def at_releases(frame: Frame, places: tuple[Ints, ...]) -> sparse.csr_matrix:
+    """Gives, from all basic forces, the internal force at each (bar, end, force)."""
+    values = end_shapes(frame)[places]
+    row, basic = np.nonzero(values)
+    return sparse.csr_matrix(
+        (values[row, basic], (row, 6 * places[0][row] + basic)), (len(values), 6 * len(frame.length))
+    )
+
+
+def overall_imbalance(
+    frame: Frame,
+    loads: Sequence[tuple[float, Loading]],
+    reactions: Floats,
+    extra: Sequence[tuple[Floats, Floats]] = (),
+    least: float = 0.0,
+) -> float:
+    """How far factored loads, reactions and `extra` forces at places are from cancelling. It uses no bar force.
+
+    It is a share of their size, or of `least` if that is more.
+    """
+    parts = [(factor, *load.as_point_forces(frame)) for factor, load in loads]
+    parts += [(1.0, *each) for each in ((frame.xyz, reactions), *extra)]
     arm = np.vstack([places for _, places, _ in parts]) - frame.xyz[0]
     force = np.vstack([factor * forces for factor, _, forces in parts])
     force[:, 3:] = (force[:, 3:] + np.cross(arm, force[:, :3])) / frame.size
-    return float(norm(force.sum(axis=0)[frame.moving]) / max(norm(force).sum(), 1e-300))
+    return float(norm(force.sum(axis=0)[frame.moving]) / max(norm(force).sum(), least, 1e-300))

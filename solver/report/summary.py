@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.analyses.result import LoadResult, Result
-from solver.model.errors import coordinates, counted, some
+from solver.analyses.result import Exhibit, Result
+from solver.model.errors import coordinates, counted
 from solver.model.model import Model
 from solver.scene.parts import figure
 
@@ -23,24 +23,24 @@ def describe_model(model: Model) -> str:
 
 
 def describe_result(result: Result) -> str:
-    lines = [line for name, own in result.results.items() for line in _collapse(name, own, result.units.length)]
+    exhibits, lines = result.exhibits(), []
+    for exhibit in exhibits:
+        lines += [
+            "",
+            exhibit.headline,
+            *(f"  {line}" for line in (*exhibit.lines, *_hinges(exhibit, result.units.length))),
+        ]
     if len(result.results) > 1:
-        lines += ["", f"Governing load: {min(result.results, key=lambda name: result.results[name].load_factor)}"]
-    return "\n".join([*lines, "", " ".join(next(iter(result.results.values())).notes)])
+        lines += ["", f"Governing load: {min(result.results, key=lambda name: result.results[name].reserve)}"]
+    return "\n".join([*lines, "", *exhibits[0].notes])
 
 
-def _collapse(name: str, own: LoadResult, length: str) -> list[str]:
-    load = "" if name == "default" else f" for {name}"
-    lines = ["", f"Collapse load factor{load}: {own.load_factor:.6g}"]
-    lines.append(f"  lower bound {own.lower_bound:.7g}, upper bound {own.upper_bound:.7g}")
-    if own.load_factor < 1:
-        lines.append("  The structure collapses before the loads reach their full value.")
+def _hinges(exhibit: Exhibit, length: str) -> list[str]:
     rows = [("hinge", "bar", f"at ({length})", "place", "rotation", "extension")]
-    for number, hinge in enumerate(own.hinges[:_MOST_HINGES], 1):
+    for number, hinge in enumerate(exhibit.hinges[:_MOST_HINGES], 1):
         values = (f"{hinge.rotation:.4g}", f"{hinge.extension:.4g}")
         rows.append((f"H{number}", hinge.bar, figure(hinge.at), coordinates(hinge.xyz), *values))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows if own.hinges]
-    if len(own.hinges) > _MOST_HINGES:
-        lines.append(f"  ... and {len(own.hinges) - _MOST_HINGES} more hinges, in the result file")
-    return lines + [f"  Slack cables: {some(own.slack)}"] * bool(own.slack)
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows if exhibit.hinges]
+    rest = len(exhibit.hinges) - _MOST_HINGES
+    return lines + [f"... and {rest} more hinges, in the result file"] * (rest > 0)

@@ -21,7 +21,8 @@ def fitting_scale(sheet: Sheet, shape: Shape) -> float:
     steps = np.diff(shape.at)
     within = ~changes(shape.bar)[1:] & (steps > 0.02 * frame.length[shape.bar[1:]])
     slope = float((norm(np.diff(shape.displacement, axis=0))[within] / steps[within]).max(initial=0.0))
-    return min(0.09 * frame.size / largest, max(0.3 / max(slope, 1e-300), 0.1 * sheet.module / largest))
+    scale = min(0.09 * frame.size / largest, max(0.3 / max(slope, 1e-300), 0.1 * sheet.module / largest))
+    return float(f"{scale:.2g}")
 
 
 def moving_bars(frame: Frame, shape: Shape) -> dict[int, tuple[Floats, Floats]]:
@@ -49,14 +50,15 @@ def hinge_radius(sheet: Sheet) -> float:
     return min(0.6 * sheet.height, sheet.module / 10)
 
 
-def draw_deformed(sheet: Sheet, layer: str, shape: Shape, hinges: Sequence[Hinge] = ()) -> None:
-    """The bars that move, with a dot at each hinge."""
+def draw_deformed(sheet: Sheet, layer: str, shape: Shape, hinges: Sequence[Hinge] = ()) -> float:
+    """The bars that move, with a dot at each hinge. Returns the magnification."""
     scale = fitting_scale(sheet, shape)
     for points, moves in moving_bars(sheet.frame, shape).values():
         path = points + scale * moves
         sheet.line(layer, path[np.append(True, norm(np.diff(path, axis=0)) > 1e-9 * sheet.height)])
     for hinge, move in zip(hinges, hinge_displacements(sheet.frame, shape, hinges), strict=True):
         sheet.circle(Circle(layer, hinge.xyz + scale * move, 0.45 * hinge_radius(sheet), solid=True))
+    return scale
 
 
 def draw_hinges(sheet: Sheet, hinges: Sequence[Hinge]) -> None:

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solver.mechanics import cubics
-from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, T
 from solver.model.arrays import Floats, Ints, changes, dot, expand, norm
 from solver.model.units import FORCE, MOMENT, Dimension
-from solver.scene.parts import figure, text_width
+from solver.scene.panels import lay_out, write_title
+from solver.scene.parts import figure
 from solver.scene.sheet import MOST_LABELS, Sheet
+from solver.scene.stresses import draw_stress_ratios
 
 _MOST_ORDINATES = 1500
 
@@ -23,10 +25,20 @@ class Diagram(NamedTuple):
     forces: tuple[int, ...]
 
 
-DIAGRAMS = (
-    Diagram("MOMENT", "Bending moment", "on the side in tension", MOMENT, (MZ, MY)),
+_TENSION_SIDE = "on the side in tension"
+_AXIAL = Diagram("AXIAL", "Axial force", "tension is positive", FORCE, (N,))
+IN_A_PLANE = (
+    Diagram("MOMENT", "Bending moment", _TENSION_SIDE, MOMENT, (MZ, MY)),
     Diagram("SHEAR", "Shear force", "", FORCE, (VY, VZ)),
-    Diagram("AXIAL", "Axial force", "tension is positive", FORCE, (N,)),
+    _AXIAL,
+)
+IN_SPACE = (
+    Diagram("MOMENT", "Bending moment Mz", _TENSION_SIDE, MOMENT, (MZ,)),
+    Diagram("SHEAR", "Shear force Vy", "", FORCE, (VY,)),
+    _AXIAL,
+    Diagram("MINORMOMENT", "Bending moment My", _TENSION_SIDE, MOMENT, (MY,)),
+    Diagram("MINORSHEAR", "Shear force Vz", "", FORCE, (VZ,)),
+    Diagram("TORSION", "Torque", "", MOMENT, (T,)),
 )
 
 
@@ -38,27 +50,27 @@ class _Samples(NamedTuple):
     is_candidate: Ints  # for a label: 0 no, 1 if it is a local peak, 2 yes
 
 
-def draw_diagrams(sheet: Sheet, field: Field) -> None:
+def draw_diagrams(sheet: Sheet, field: Field, stress_ratios: Floats | None = None) -> None:
     """Beside and below what the sheet holds so far. A force that is zero everywhere gets no diagram."""
     peaks = np.abs(field.extremes()).max(axis=(0, 1)) / np.repeat([1.0, sheet.frame.size], 3)
-    shown = [(each, [force for force in each.forces if peaks[force] > 1e-9 * peaks.max()]) for each in DIAGRAMS]
+    diagrams = IN_A_PLANE if sheet.model.plane else IN_SPACE
+    shown = [(each, [force for force in each.forces if peaks[force] > 1e-8 * peaks.max()]) for each in diagrams]
     shown = [(each, forces) for each, forces in shown if forces]
-    ordinate = (0.28 if sheet.frame.is_beam.any() else 0.12) * sheet.module
-    margin = ordinate + sheet.height * np.array([6.0, 3.0])
-    panel = sheet.box + np.outer([-1, 1], margin) + [[0, 0], [0, 3 * sheet.height]]
-    panel[1, 0] = max(panel[1, 0], panel[0, 0] + 48 * sheet.height)
-    sheet.board.reserve(np.array([sheet.extent(), panel]) + np.outer([1, -1], [1e-6 * sheet.height] * 2))
-    for (diagram, forces), shift in zip(shown, _shifts(sheet, panel, len(shown)), strict=True):
-        title = f"{diagram.title} ({sheet.model.units.name(diagram.dimension)})"
-        corner = shift + [panel[0, 0] + 2 * sheet.height, panel[1, 1] - 2.5 * sheet.height]
-        place = sheet.view.origin + sheet.view.shift(corner)
-        sheet.write(diagram.layer, title, place, 1.2 * sheet.height)
-        if diagram.remark:
-            beside = place + sheet.view.right * text_width(title + "  ", 1.2 * sheet.height)
-            sheet.write(diagram.layer, diagram.remark, beside, 0.9 * sheet.height)
-        for ends in sheet.frame.ends + sheet.view.shift(shift):
+    ordinate = (0.12 if not sheet.frame.is_beam.any() else 0.28 if sheet.model.plane else 0.2) * sheet.module
+    panels = lay_out(sheet, len(shown) + (stress_ratios is not None), ordinate)
+    if stress_ratios is not None:
+        draw_stress_ratios(sheet, panels.pop(0), stress_ratios)
+    for (diagram, forces), panel in zip(shown, panels, strict=True):
+        write_title(
+            sheet,
+            panel,
+            diagram.layer,
+            f"{diagram.title} ({sheet.model.units.name(diagram.dimension)})",
+            diagram.remark,
+        )
+        for ends in sheet.frame.ends + panel.shift:
             sheet.line(diagram.layer, ends)
-        samples = [_sampled(sheet, field, force, sheet.view.shift(shift)) for force in forces]
+        samples = [_sampled(sheet, field, force, panel.shift) for force in forces]
         scale = ordinate / max(float(np.abs(each.value).max()) for each in samples)
         for each in samples:
             _draw(sheet, diagram.layer, each, scale)
@@ -66,27 +78,11 @@ def draw_diagrams(sheet: Sheet, field: Field) -> None:
             _label_peaks(sheet, diagram, each, scale)
 
 
-def _shifts(sheet: Sheet, panel: Floats, count: int) -> list[Floats]:
-    """Flat structures stack downward, tall ones stand in a row, and the rest make a square."""
-    width, height = panel[1] - panel[0]
-    shifts: list[Floats] = []
-    for index in range(count):
-        down = width > 2 * height or (width > 0.8 * height and index == 1)
-        start = (
-            shifts[0] * [1, 0] + shifts[1] * [0, 1]
-            if index == 2 and 0.8 * height < width <= 2 * height
-            else np.zeros(2)
-        )
-        shifts.append(start + sheet.board.slide(panel + start, int(down), -1 if down else 1))
-        sheet.board.reserve((panel + shifts[-1] + np.outer([1, -1], [1e-6 * width] * 2))[None])
-    return shifts
-
-
 def _sampled(sheet: Sheet, field: Field, force: int, shift: Floats) -> _Samples:
     frame, segments, cubic = sheet.frame, field.segments, field.cubics[:, force]
     noise = 1e-7 * np.abs(cubic).max()
     curved, level = np.abs(cubic[:, 2:]).max(axis=1) > noise, np.abs(cubic[:, 1:]).max(axis=1) <= noise
-    steps = np.where(curved, np.clip(np.ceil(segments.length / sheet.height), 2, 24), 1 + level).astype(int)
+    steps = np.where(curved, np.clip(np.ceil(segments.length / sheet.height), 1, 24), 1 + level).astype(int)
     segment, rank = expand(steps + 1)
     t = rank / steps[segment]
     at_end = (rank == 0) | (rank == steps[segment])
@@ -108,7 +104,7 @@ def _sampled(sheet: Sheet, field: Field, force: int, shift: Floats) -> _Samples:
 
     bar = segments.bar[segment]
     side = frame.axes[bar, 2 if force in (VZ, MY) else 1]
-    if force == N:
+    if force in (N, T):
         side = np.cross(sheet.view.normal, frame.axes[bar, 0])
         side = np.where(norm(side)[:, None] > 1e-3, side / np.maximum(norm(side), 1e-3)[:, None], sheet.view.up)
     if force in (MY, MZ):
@@ -150,14 +146,14 @@ def _label_peaks(sheet: Sheet, diagram: Diagram, samples: _Samples, scale: float
         apart = norm(samples.base[written] - samples.base[index])
         same_run = (run[written] == run[index]) & (apart < 1.5 * sheet.module)
         repeats = same_run & np.isclose(samples.value[written], samples.value[index], rtol=1e-4, atol=0)
-        if diagram.dimension == MOMENT:  # a moment carries on round a corner
+        if diagram.remark == _TENSION_SIDE:  # a moment carries on round a corner
             repeats |= (apart < 2 * sheet.height) & (size[written] < 1.01 * size[index])
         if repeats.any():
             continue
         inward = samples.base[samples.bar == samples.bar[index]].mean(axis=0) - samples.base[index]
         inward *= (samples.is_candidate[index] == 2) / max(float(norm(inward)), 1e-300)  # beside its own bar
         toward = ordinates[index] / norm(ordinates[index]) + 0.6 * inward
-        text = figure(size[index] if diagram.dimension == MOMENT else samples.value[index])
+        text = figure(size[index] if diagram.remark == _TENSION_SIDE else samples.value[index])
         if sheet.label(diagram.layer, text, samples.base[index] + ordinates[index], toward, optional=len(written) > 0):
             written = np.append(written, index)
         if len(written) == MOST_LABELS:

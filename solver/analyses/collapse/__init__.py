@@ -1,30 +1,33 @@
 """Rigid-plastic collapse of plane frames, and of plane and space trusses. docs/collapse.md gives the method."""
 
 from solver.analyses.collapse.answer import checked_result
+from solver.analyses.collapse.critical import elastic_twin, with_critical_factor
+from solver.analyses.collapse.result import Collapse
 from solver.analyses.collapse.scope import check_scope
 from solver.analyses.collapse.search import find_bounds
 from solver.analyses.collapse.structure import Problem, Structure
 from solver.analyses.load_sets import load_sets, unapplied_loads
 from solver.analyses.progress import Reporter
-from solver.analyses.result import LoadResult
 from solver.model.errors import InputError
 from solver.model.model import Model
 
-SETTINGS = ("method", "interaction", "hinges", "constant")
+SETTINGS = ("method", "interaction", "hinges", "constant", "critical_factor")
 
 
 def review(model: Model) -> list[str]:
     return _prepare(model)[1]
 
 
-def analyse(model: Model, report: Reporter) -> tuple[dict[str, LoadResult], list[str]]:
+def analyse(model: Model, report: Reporter) -> tuple[dict[str, Collapse], list[str]]:
     problems, warnings = _prepare(model)
-    results = {}
+    elastic, results = elastic_twin(model, problems[0].structure.frame), {}
     for index, problem in enumerate(problems):
-        results[problem.name], own_warnings = checked_result(
-            problem, find_bounds(problem, report.part(index, len(problems)))
+        own = report.part(index, len(problems))
+        result, found = checked_result(problem, find_bounds(problem, own.part(0, 2) if elastic else own))
+        result, more = (
+            with_critical_factor(result, elastic, problem.load_set, own.part(1, 2)) if elastic else (result, [])
         )
-        warnings += own_warnings
+        results[problem.name], warnings = result, warnings + found + more
     return results, warnings
 
 

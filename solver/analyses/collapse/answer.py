@@ -6,22 +6,19 @@ import numpy as np
 
 from solver.analyses.collapse.lower_bound import equilibrium, force_field
 from solver.analyses.collapse.mechanism import Mechanism, misfit
+from solver.analyses.collapse.result import Collapse
 from solver.analyses.collapse.search import Bounds, promised_gap
 from solver.analyses.collapse.structure import Problem
-from solver.analyses.result import Hinge, LoadResult
+from solver.analyses.result import Forces, Hinge, frozen
 from solver.mechanics.shapes import Shape, kinked_shape
 from solver.mechanics.statics import FACE
 from solver.model.arrays import Floats, Ints, norm
 from solver.model.errors import NoAnswerError
 
 _MOST_RESIDUAL = 1e-6
-_NOTES = (
-    "Outside the mechanism the forces shown are one safe set, not the only one.",
-    "Buckling is not considered.",
-)
 
 
-def checked_result(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[str]]:
+def checked_result(problem: Problem, bounds: Bounds) -> tuple[Collapse, list[str]]:
     structure, frame = problem.structure, problem.structure.frame
     reactions, imbalance = equilibrium(problem, bounds.lower)
     residual = max(imbalance, misfit(problem, bounds.mechanism))
@@ -31,26 +28,22 @@ def checked_result(problem: Problem, bounds: Bounds) -> tuple[LoadResult, list[s
             f"{residual:.1g}). Look for a near-mechanism, or strengths or lengths that differ by a factor of a million."
         )
     lower, upper = float(bounds.lower.factors[0]), bounds.mechanism.factor
-    constant = problem.load_set.constant
     at_nodes = structure.model.analysis.get("hinges") == "nodes"
     forces = force_field(problem, bounds.lower)
     forces.cubics[~frame.is_beam[problem.segments.bar], 1:] = 0.0
     shape, hinges, slack = _moved(problem, bounds.shown)
-    for array in (forces.cubics, reactions, *vars(shape).values()):
-        array.flags.writeable = False
-    result = LoadResult(
+    frozen(forces.cubics, reactions, *vars(shape).values())
+    result = Collapse(
         load_factor=float(f"{upper if at_nodes else lower:.10g}"),
         lower_bound=float(f"{lower:.10g}"),
         upper_bound=float(f"{max(upper, lower) if upper > lower * (1 - 1e-9) else upper:.10g}"),
         hinges=hinges,
-        factors=MappingProxyType(problem.load_set.factors),
         slack=slack,
-        notes=_NOTES + ((f"Held constant: {', '.join(constant)}.",) if constant else ()),
+        factors=MappingProxyType(problem.load_set.factors),
+        constant=tuple(problem.load_set.constant),
         frame=frame,
         shape=shape,
-        forces=forces,
-        reactions=reactions,
-        supported=structure.restraints.supported,
+        forces=Forces(forces, reactions, structure.restraints.supported),
     )
     if abs(upper - lower) <= promised_gap(problem) * upper:
         return result, []

@@ -29,7 +29,8 @@ class Strength:
         if model.plane is None and frame.is_beam.any():
             raise InputError(
                 "this version finds the collapse of plane frames and of trusses, not of space frames or grillages. "
-                "If the frame and its loads lie in one plane, set 'plane'; if it is pin-jointed, make its bars 'truss'."
+                "If the frame and its loads lie in one plane, set 'plane'; if it is pin-jointed, make its bars "
+                "'truss'. The analyses linear, second_order and buckling take any frame: choose one with -a."
             )
         self.surfaces = list(dict.fromkeys(surface for surface, _, _ in found))
         self.surface: Ints = np.array([self.surfaces.index(surface) for surface, _, _ in found])[kind_of_bar]

@@ -5,15 +5,15 @@ from scipy import sparse
 
 from solver.analyses.collapse.strength import Strength
 from solver.analyses.load_sets import LoadSet, require_in_plane
+from solver.analyses.unstable import Motion, describe_motion
 from solver.mechanics import statics
 from solver.mechanics.frame import Frame
 from solver.mechanics.loading import loading
 from solver.mechanics.mobility import Mobility
 from solver.mechanics.restraints import restraints
-from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, Segments, simply_supported
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, segments_for, simply_supported
 from solver.model.arrays import Floats, Ints
 from solver.model.errors import InputError, NoAnswerError, some
-from solver.model.freedoms import FREEDOMS
 from solver.model.model import Model
 
 
@@ -28,7 +28,7 @@ class Structure:
         self.model, self.frame = model, Frame(model)
         frame = self.frame
         self.strength = Strength(model, frame)
-        self.restraints = restraints(model, frame)
+        self.restraints = restraints(model, frame, springs_hold=True)
         self.warnings = self.strength.warnings
         self.length = float(np.median(frame.length))
         capacity = self.strength.capacity / [1.0, self.length]
@@ -50,15 +50,14 @@ class Structure:
         self.column_scale = self.force * np.append(np.where(basic == 0, 1.0, self.length), np.ones(ties.shape[0]))
         self.unscaled = self._equations(ties)
         self.matrix = (sparse.diags(1 / self.row_scale) @ self.unscaled @ sparse.diags(self.column_scale)).tocsr()
-        self.mobility = Mobility(self.matrix) if len(self.row_scale) else None
+        self.mobility = Mobility(self.matrix)
 
     def _equations(self, ties: sparse.csr_matrix) -> sparse.csr_matrix:
-        bar, end, force = self.releases
-        values = statics.end_shapes(self.frame)[bar, end, force]
-        row, basic = np.nonzero(values)
-        released = sparse.csr_matrix((values[row, basic], (row, 6 * bar[row] + basic)), (len(bar), self.used.size))
+        released = statics.at_releases(self.frame, self.releases)
         bars = sparse.vstack([statics.equilibrium_matrix(self.frame)[self.free], released], format="csc")
-        tied = sparse.vstack([ties.T.tocsr()[self.free], sparse.csr_matrix((len(bar), ties.shape[0]))], format="csc")
+        tied = sparse.vstack(
+            [ties.T.tocsr()[self.free], sparse.csr_matrix((released.shape[0], ties.shape[0]))], format="csc"
+        )
         return sparse.hstack([bars[:, np.flatnonzero(self.used)], tied], format="csr")
 
     def _warn_of_idle_releases(self, bars: Ints) -> None:
@@ -80,32 +79,15 @@ class Structure:
         return displacements.reshape(-1, 6)
 
     def free_part(self, scaled: Floats) -> Floats:
-        return self.mobility.free_part(scaled) if self.mobility else scaled
+        return self.mobility.free_part(scaled)
 
-    def describe(self, scaled: Floats) -> tuple[str, list[str]]:
-        """What moves in a scaled motion: a phrase, and the nodes."""
-        size = np.abs(self.at_nodes(scaled))
-        moves = size > 1e-4 * np.abs(scaled).max()
-        if moves[:, :3].any():
-            moves[:, 3:] = False
-        if not moves.any():
-            bars = np.unique(self.releases[0][np.abs(scaled[len(self.free) :]) > 1e-4 * np.abs(scaled).max()])
-            names = some([self.frame.bar_names[bar] for bar in bars])
-            return f"bars {names} slide in their releases", [
-                self.frame.node_names[n] for n in self.frame.nodes[bars].flat
-            ]
-        nodes = np.flatnonzero(moves.any(axis=1))
-        directions = ", ".join(FREEDOMS[index] for index in np.flatnonzero(moves.any(axis=0)))
-        phrase = f"node{'s' * (len(nodes) > 1)} {self.frame.name_nodes(nodes)} can move ({directions})"
-        return phrase, [self.frame.node_names[node] for node in nodes]
+    def describe(self, scaled: Floats) -> Motion:
+        slips = np.zeros(len(self.frame.length))
+        np.maximum.at(slips, self.releases[0], np.abs(scaled[len(self.free) :]))
+        return describe_motion(self.frame, self.at_nodes(scaled), slips)
 
     def unstable(self, name: str, scaled: Floats, cause: str = "with no hinge forming") -> NoAnswerError:
-        phrase, nodes = self.describe(scaled)
-        return NoAnswerError(
-            f"the structure is unstable under load '{name}': it is a mechanism, in which {phrase} {cause}. "
-            "Add a support or a bar, or remove a release.",
-            nodes,
-        )
+        return self.describe(scaled).refusal(f"the structure is unstable under load '{name}'", cause)
 
     def idle_mechanisms(self) -> list[str]:
         """A warning if some node can shift freely, though no load pushes it."""
@@ -115,7 +97,7 @@ class Structure:
         if not part.any():
             return []
         return [
-            f"The structure is a mechanism that these loads happen not to drive: {self.describe(part * shifts)[0]} "
+            f"The structure is a mechanism that these loads happen not to drive: {self.describe(part * shifts).phrase} "
             "with no hinge forming. The least load in that direction would make it unstable."
         ]
 
@@ -129,7 +111,7 @@ class Problem:
         self.loads = [loading(model, frame, factors) for factors in (load_set.growing, load_set.constant)]
         for load in self.loads:
             require_in_plane(frame, load, self.name)
-        self.segments = Segments(frame, self.loads)
+        self.segments = segments_for(frame, self.loads)
         self.fields = [simply_supported(frame, self.segments, load) for load in self.loads]
         self.sides = [structure.right_side(load.nodal, f) for load, f in zip(self.loads, self.fields, strict=True)]
         forces = [np.abs(load.as_point_forces(frame)[1]) / np.repeat([1.0, structure.length], 3) for load in self.loads]

@@ -47,3 +47,11 @@ class Profile:
 
     def plastic_modulus(self) -> float:
         return float(self.resultants(self.level(np.array([0.5])))[1][0])
+
+    def shear_energy(self) -> float:
+        """∫ S² / width dy, where S is the first moment of the area below y: Jourawski's shear stress, squared."""
+        points, weights = np.polynomial.legendre.leggauss(4)
+        slab, depths = np.arange(len(self._width))[:, None], np.diff(self.levels)[:, None]
+        depth = depths * (1 + points) / 2
+        moment = self._moment[slab] + self._slab(slab, depth)[1]
+        return float((moment**2 / (self._width[slab] + self._taper[slab] * depth) * weights * depths / 2).sum())

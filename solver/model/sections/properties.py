@@ -66,6 +66,18 @@ class Properties:
         return self.profile_minor.plastic_modulus()
 
     @cached_property
+    def depth(self) -> float:
+        return float(np.ptp(self.outline.polygons(same_area=False)[0][:, 1]))
+
+    @property
+    def As(self) -> float:
+        return self.I**2 / self.profile.shear_energy()
+
+    @property
+    def As_minor(self) -> float:
+        return self.I_minor**2 / self.profile_minor.shear_energy()
+
+    @cached_property
     def J(self) -> float:
         from solver.model.sections.torsion import torsion_constant
 

@@ -28,6 +28,16 @@ class Section:
         """`A`, `I`, `Wpl` and the like: as given, else from the outline, else None."""
         return self.given[name] if name in self.given else getattr(self.properties, name, None)
 
+    @property
+    def depth(self) -> float | None:
+        return self.properties.depth if self.properties else self.given.get("h")
+
+    def shear_area(self, name: str) -> float | None:
+        """`As` or `As_minor`, if shear deformation counts: where it is given, or where `shear` asks for it."""
+        if not self.given.get("shear", name in self.given):
+            return None
+        return self.value(name) or 5 / 6 * self.given["A"]
+
     def strength(self, name: str, fy: float | None) -> float | None:
         """`Np`, `Mp` or `Mp_minor`: as given, else from the yield stress, else None."""
         if name in self.given:

@@ -1,0 +1,95 @@
+"""Elastic buckling factors and shapes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from solver.analyses.elastic import scope
+from solver.analyses.elastic.modes import Modes, buckling_modes
+from solver.analyses.progress import Reporter
+from solver.analyses.result import Exhibit, LoadResult, for_load, frozen, rows
+from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import Shape
+from solver.model.errors import InputError, NoAnswerError, counted, some
+from solver.model.freedoms import FREEDOMS
+from solver.model.model import Model
+from solver.model.units import Units
+
+SETTINGS = ("modes", "constant")
+MOST_MODES = 200
+
+
+@dataclass(frozen=True)
+class Buckling(LoadResult):
+    factors: tuple[float, ...]
+    cases: Mapping[str, float]
+    frame: Frame = field(repr=False)
+    shapes: tuple[Shape, ...] = field(repr=False)
+
+    @property
+    def reserve(self) -> float:
+        return self.factors[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        shapes = [dict(zip(self.frame.node_names, rows(shape.nodes, FREEDOMS), strict=True)) for shape in self.shapes]
+        return {"factors": list(self.factors), "shapes": shapes}
+
+    def exhibits(self, name: str, units: Units) -> list[Exhibit]:
+        notes = ["Buckling by bending and sway is found; torsional, lateral-torsional and local buckling are not."]
+        found = []
+        for number, (factor, shape) in enumerate(zip(self.factors, self.shapes, strict=True), 1):
+            mode = f", mode {number}" * (len(self.factors) > 1)
+            headline = f"Buckling factor{for_load(name)}{mode}: {factor:#.4g}".rstrip(".")
+            lines = ["The structure buckles before the loads reach their full value."] * (number == 1 and factor < 1)
+            own = (name + mode).replace(",", "").removeprefix("default ")
+            found.append(Exhibit(own, headline, lines, notes, self.cases, self.frame, shape, {"LoadFactor": factor}))
+        return found
+
+
+def review(model: Model) -> list[str]:
+    _count(model)
+    return scope.review(model, constant=True)
+
+
+def analyse(model: Model, report: Reporter) -> tuple[dict[str, Buckling], list[str]]:
+    count, (elastic, sets, warnings) = _count(model), scope.prepare(model, constant=True)
+    results = {}
+    for index, load_set in enumerate(sets):
+        modes = buckling_modes(elastic, load_set, count, report.part(index, len(sets)))
+        if not modes.factors:
+            bar = min(modes.struts, key=modes.struts.__getitem__)
+            raise NoAnswerError(
+                f"the truss never buckles as a whole under load '{load_set.name}'. Bar {bar} buckles between its "
+                f"ends at a factor of {modes.struts[bar]:.4g}: make it a beam with released ends to see that mode."
+            )
+        frozen(*(array for shape in modes.shapes for array in vars(shape).values()))
+        factors = tuple(float(f"{factor:.8g}") for factor in modes.factors)
+        results[load_set.name] = Buckling(
+            factors, MappingProxyType(load_set.factors), elastic.frame, tuple(modes.shapes)
+        )
+        warnings += [f"Load '{load_set.name}': {text}" for text in _caveats(modes, count)]
+    return results, warnings
+
+
+def _count(model: Model) -> int:
+    if model.analysis.get("modes", 1) > MOST_MODES:
+        raise InputError(f"analysis/modes: the limit is {MOST_MODES}. Ask for fewer.")
+    return int(model.analysis.get("modes", 1))
+
+
+def _caveats(modes: Modes, count: int) -> list[str]:
+    found = [f"the structure has only {counted(len(modes.factors), 'buckling mode')}."] * (len(modes.factors) < count)
+    if early := sorted(
+        (bar for bar, factor in modes.struts.items() if factor < modes.factors[-1]), key=modes.struts.__getitem__
+    ):
+        found.append(
+            f"truss bars {some(early)} buckle between their own ends first, from a factor of "
+            f"{modes.struts[early[0]]:.4g}. Those modes are not listed: make the bars beams with released ends to see "
+            "them."
+        )
+    if modes.slackening:
+        found.append(
+            f"cables {some(modes.slackening)} were taken as taut, but go slack sooner, so the factors are too high."
+        )
+    return found

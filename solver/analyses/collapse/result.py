@@ -1,0 +1,56 @@
+"""The result of a collapse analysis, for one load."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver.analyses.result import Exhibit, Forces, Hinge, LoadResult, for_load, rows
+from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import Shape
+from solver.model.errors import counted, some
+from solver.model.freedoms import FREEDOMS
+from solver.model.units import Units
+
+
+@dataclass(frozen=True)
+class Collapse(LoadResult):
+    load_factor: float
+    lower_bound: float
+    upper_bound: float
+    hinges: tuple[Hinge, ...]
+    slack: tuple[str, ...]
+    factors: Mapping[str, float]
+    constant: tuple[str, ...]
+    frame: Frame = field(repr=False)
+    shape: Shape = field(repr=False)
+    forces: Forces = field(repr=False)
+    critical_factor: float | None = None  # of elastic buckling, where the stiffness is known
+
+    @property
+    def reserve(self) -> float:
+        return self.load_factor
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **{key: getattr(self, key) for key in ("load_factor", "lower_bound", "upper_bound", "critical_factor")},
+            "hinges": [vars(hinge) | {"xyz": list(hinge.xyz)} for hinge in self.hinges],
+            "slack": list(self.slack),
+            "mechanism": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
+            **self.forces.to_dict(self.frame),
+        }
+
+    def exhibits(self, name: str, units: Units) -> list[Exhibit]:
+        hinges = counted(len(self.hinges), "hinge")
+        lines = [f"Lower bound {self.lower_bound:.7g}, upper bound {self.upper_bound:.7g}; {hinges}."]
+        lines += ["The structure collapses before the loads reach their full value."] * (self.load_factor < 1)
+        lines += [f"Elastic critical factor: {self.critical_factor:.4g}."] if self.critical_factor else []
+        lines += [f"Slack cables: {some(self.slack)}."] * bool(self.slack)
+        notes = [
+            "Forces are those at collapse; outside the mechanism they are one safe set, not the only one.",
+            "The collapse factor takes no account of buckling.",
+            *[f"Held constant: {', '.join(self.constant)}."] * bool(self.constant),
+        ]
+        headline = f"Collapse load factor{for_load(name)}: {self.load_factor:#.4g}".rstrip(".")
+        figures = {"LoadFactor": self.load_factor, "LowerBound": self.lower_bound, "UpperBound": self.upper_bound}
+        parts = (self.factors, self.frame, self.shape, figures)
+        return [Exhibit(name, headline, lines, notes, *parts, hinges=self.hinges, forces=self.forces)]

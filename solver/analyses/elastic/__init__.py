@@ -1,0 +1,1 @@
+"""What the elastic analyses share. docs/elastic.md gives the method."""

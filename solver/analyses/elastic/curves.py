@@ -1,0 +1,27 @@
+"""Displacements along bars, as polynomials and as points to draw."""
+
+import numpy as np
+
+from solver.analyses.elastic.structure import Applied
+from solver.mechanics import polynomials
+from solver.mechanics.shapes import Shape
+from solver.mechanics.spans import Segments
+from solver.mechanics.system import System
+from solver.model.arrays import Floats, expand
+
+_POINTS = 100_000  # in a whole shape, as a guide
+
+
+def global_curves(applied: Applied, local: Floats) -> Floats:
+    return applied.elastic.frame.axes[applied.segments.bar].swapaxes(1, 2) @ local
+
+
+def displaced_shape(system: System, segments: Segments, curves: Floats, motion: Floats) -> Shape:
+    frame = system.frame
+    usual = int(np.clip(_POINTS // len(frame.length), 2, 16)) // 2 * 2
+    steps = np.where(frame.is_beam, np.clip(2 * system.counts, usual, max(3 * usual, 2)), 1)
+    bar, rank = expand(steps + 1)
+    at = frame.length[bar] * (rank / steps[bar])
+    segment, t = segments.locate(bar, at)
+    nodes = motion[: 6 * len(frame.xyz)].reshape(-1, 6)
+    return Shape(nodes, bar, at, polynomials.value(curves[segment], t[:, None]))

@@ -1,0 +1,167 @@
+"""Finds the displacements and forces that balance a set of loads, with cables going slack where they must."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from solver.analyses.elastic.structure import Applied, unstable
+from solver.mechanics import statics
+from solver.mechanics.factorisation import Factors, factorise
+from solver.mechanics.spans import Field, N
+from solver.mechanics.system import Geometric
+from solver.model.arrays import Flags, Floats, Ints
+from solver.model.errors import NoAnswerError
+
+_MOST_STEPS = 100
+_AIM, _ENOUGH = 1e-12, 1e-7  # shares of the load that may be left unbalanced
+
+
+class BuckledError(NoAnswerError):
+    """The stiffness is not positive definite."""
+
+
+@dataclass(frozen=True)
+class State:
+    applied: Applied
+    motion: Floats
+    basic: Floats  # (elements, 6), the elastic part
+    slack: Flags
+    geometric: Geometric | None
+    scale: float  # a typical force
+
+    def cubics(self) -> Floats:
+        """The internal forces that strain the elements."""
+        applied = self.applied
+        return applied.spans + statics.basic_field(applied.system.mesh, applied.on_mesh, self.basic)
+
+    def outside_forces(self) -> tuple[Floats, Floats]:
+        """What the supports apply to the nodes, and what the links do: each (nodes, 6)."""
+        system, restraints = self.applied.system, self.applied.system.restraints
+        needed = system.straining.T @ self.basic.ravel() - self.applied.forces
+        needed = (needed + self.geometric.matrix @ self.motion if self.geometric else needed)[: len(restraints.free)]
+        in_links = restraints.links.T @ self._link_forces(needed)
+        reactions = (needed - in_links).reshape(-1, 6) * restraints.supported[:, None] * system.frame.moving
+        return reactions, in_links.reshape(-1, 6)
+
+    def _link_forces(self, needed: Floats) -> Floats:
+        system, restraints = self.applied.system, self.applied.system.restraints
+        if not restraints.links.shape[0]:
+            return np.zeros(0)
+        weights = sparse.diags(restraints.free / system.arm[: len(needed)])
+        ties = sparse.vstack([restraints.links, restraints.skew]) @ weights
+        square = ties @ ties.T
+        factors = factorise(square + sparse.diags(1e-12 * square.diagonal() + 1e-300))
+        side, forces = weights @ (needed + restraints.springs @ self.motion[: len(needed)]), np.zeros(ties.shape[0])
+        for _ in range(3):
+            forces += factors.solve(ties @ (side - ties.T @ forces))
+        return forces[: restraints.links.shape[0]]
+
+    def axial_and_arms(self) -> tuple[Floats, tuple[Ints, Floats, Floats]]:
+        """N as cubics; and the nodes, vectors and tip forces of rigid offsets and links."""
+        system, cubics = self.applied.system, self.cubics()
+        mesh, model = system.mesh, self.applied.elastic.model
+        element, end = np.nonzero(mesh.offsets.any(axis=-1))
+        on_arms = -statics.on_nodes(mesh, Field(self.applied.on_mesh, cubics).at_ends())[element, end, :3]
+        index = system.frame.node_index
+        master, slave = (
+            np.array([(index[link.master], index[node]) for link in model.links for node in link.nodes], dtype=int)
+            .reshape(-1, 2)
+            .T
+        )
+        on_links = -self.outside_forces()[1][:, :3] if len(slave) else np.zeros((0, 3))
+        for first, second in _from_the_tips(master, slave):
+            on_links[first] += on_links[second]  # what a node hands on from its own slaves
+        vectors = np.vstack([mesh.offsets[element, end], mesh.xyz[slave] - mesh.xyz[master]])
+        return cubics[:, N], (
+            np.append(mesh.nodes[element, end], master),
+            vectors,
+            np.vstack([on_arms, on_links[slave]]),
+        )
+
+
+def _from_the_tips(master: Ints, slave: Ints) -> list[tuple[int, int]]:
+    """The links, those farthest from the root of their chain first."""
+    above = dict(zip(slave.tolist(), master.tolist(), strict=True))
+
+    def depth(node: int) -> int:
+        steps = 0
+        while node in above and steps <= len(above):
+            node, steps = above[node], steps + 1
+        return steps
+
+    return [(above[node], node) for node in sorted(above, key=depth, reverse=True)]
+
+
+def balance(applied: Applied, geometric: Geometric | None = None, slack: Flags | None = None) -> State:
+    """With `slack`, just those cables are slack, whatever their force."""
+    system = applied.system
+    motion, weights = applied.start.copy(), 1 / system.unknown_arm
+    # Adding to the forces, instead of computing them from the displacements, keeps their digits in a long chain.
+    taut = system.basic_forces(motion) - np.einsum("eij,ej->ei", system.stiffness, applied.deformations)
+    others = system.springs + geometric.matrix if geometric else system.springs
+    scale = max(
+        float(np.abs(each / system.arm).max())
+        for each in (applied.forces, abs(system.straining.T) @ np.abs(taut.ravel()))
+    )
+    now, factors = np.zeros(len(taut), dtype=bool) if slack is None else slack, None
+    before, stalled = np.inf, 0
+    for count in range(_MOST_STEPS):
+        tension = taut[:, N] + applied.mean_axial
+        wanted = system.mesh.is_cable & (tension < -1e-10 * scale) if slack is None and count else now
+        basic = taut.copy()
+        basic[wanted, N] -= tension[wanted]
+        rest = system.free.T @ (applied.forces - system.straining.T @ basic.ravel() - others @ motion)
+        size = float(np.abs(rest * weights).max(initial=0.0)) / (scale or 1.0)
+        if factors is None or (wanted != now).any():
+            now, factors, before, stalled = wanted, _factors(applied, wanted, geometric), np.inf, 0
+        stalled += size > 0.5 * before
+        if count and (size < _AIM or (stalled >= 3 and size < _ENOUGH)):
+            if geometric and factors.negatives():
+                raise BuckledError("")
+            return State(applied, motion, basic, now, geometric, scale)
+        step = system.free @ factors.solve(rest)
+        if stalled >= 8:
+            break
+        change = system.basic_forces(step)
+        share = (
+            _step_length(applied, step, change, tension, now, rest @ factors.solve(rest))
+            if slack is None and count
+            else 1.0
+        )
+        motion, taut, before = motion + share * step, taut + share * change, size
+    if geometric and factors and factors.negatives():
+        raise BuckledError("")
+    cause = "as cables go slack" if now.any() else "with next to no stiffness against the load"
+    raise unstable(system, step, f"the structure is unstable under load '{applied.name}'", cause)
+
+
+def _factors(applied: Applied, slack: Flags, geometric: Geometric | None) -> Factors:
+    system = applied.system
+    if geometric:
+        return factorise(system.matrix(slack) + system.reduced(geometric.matrix))
+    return factorise(system.matrix(slack)) if slack.any() else system.taut
+
+
+def _step_length(applied: Applied, step: Floats, change: Floats, tension: Floats, slack: Flags, drive: float) -> float:
+    """How far along a step the energy is least, as cables tighten or slacken on the way."""
+    cables = applied.system.mesh.is_cable
+    if not cables.any() or drive <= 0:
+        return 1.0
+    stretch, rate, tension, slack = (
+        (applied.system.straining @ step)[::6][cables],
+        change[cables, N],
+        tension[cables],
+        slack[cables],
+    )
+
+    def push(share: float) -> float:
+        later = tension + share * rate
+        return float(drive * (1 - share) - stretch @ (np.maximum(later, 0.0) - later * ~slack))
+
+    low, high = 0.0, 1.0
+    if push(1.0) >= -1e-12 * drive:
+        return 1.0
+    for _ in range(80):
+        low, high = ((low + high) / 2, high) if push((low + high) / 2) > 0 else (low, (low + high) / 2)
+    return high

@@ -1,0 +1,31 @@
+"""How finely each beam is divided, so that axial force bends it as it should."""
+
+import numpy as np
+
+from solver.analyses.elastic.structure import Elastic
+from solver.mechanics import cubics
+from solver.mechanics.spans import VY, VZ, Segments
+from solver.model.arrays import Floats, Ints
+
+MOST_ELEMENTS = 128  # to a bar
+
+
+def axial_range(segments: Segments, axial: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest N of each bar."""
+    values = cubics.candidates(axial)[1]
+    return np.minimum.reduceat(values.min(axis=1), segments.first), np.maximum.reduceat(
+        values.max(axis=1), segments.first
+    )
+
+
+def element_counts(elastic: Elastic, force: Floats, error: float) -> Ints:
+    """Enough for this relative error in the stiffness, under the largest |N| of each bar.
+
+    With k² = N / EI, an element of length l errs by (k l)⁴ / 720, and by N / GAs · (k l)² / 12 more in shear.
+    """
+    rigidities, frame = elastic.rigidities, elastic.frame
+    in_shear = force * np.maximum(rigidities.compliance[:, VY, VY], rigidities.compliance[:, VZ, VZ])
+    waves = frame.length * np.sqrt(force * (1 + in_shear) / rigidities.bending)
+    needed = waves * np.maximum((720 * error) ** -0.25, np.sqrt(in_shear / (12 * error)))
+    least = np.array([bar.divisions or 1 for bar in elastic.model.bars.values()])
+    return np.where(frame.is_beam, np.clip(np.ceil(np.maximum(needed, least)), 1, MOST_ELEMENTS), 1).astype(int)

@@ -1,0 +1,126 @@
+"""Buckling factors and shapes, on a mesh that is refined until it suits them."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from solver.analyses.elastic.curves import displaced_shape, global_curves
+from solver.analyses.elastic.equilibrium import State, balance
+from solver.analyses.elastic.meshing import axial_range, element_counts
+from solver.analyses.elastic.structure import Applied, Elastic, unstable
+from solver.analyses.load_sets import LoadSet
+from solver.analyses.progress import Reporter
+from solver.mechanics import elements, statics
+from solver.mechanics.eigenvalues import lowest_roots
+from solver.mechanics.factorisation import factorise
+from solver.mechanics.shapes import Shape
+from solver.mechanics.system import Geometric, System
+from solver.model.arrays import Flags, Floats, Ints, norm
+from solver.model.errors import NoAnswerError
+
+_ERROR = 2e-4
+_HUGE = 1e75  # a force that asks for the finest mesh
+
+
+class NeverBucklesError(NoAnswerError):
+    pass
+
+
+@dataclass(frozen=True)
+class Modes:
+    factors: list[float]
+    shapes: list[Shape]
+    struts: dict[str, float]  # the factor at which each compressed truss bar buckles between its ends
+    slackening: list[str]  # the cables that would go slack below the last factor
+
+
+def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Reporter) -> Modes:
+    """Cables are slack or taut as they are under the loads at a factor of one."""
+    frame, alive = elastic.frame, partial(report, 0.5, f"Load '{load_set.name}': buckling")
+    slack = balance(Applied(elastic, elastic.whole, load_set.name, load_set.factors)).slack
+    if slack.any() and (motion := elastic.whole.free_motion(factorise(elastic.whole.matrix(slack)), slack)) is not None:
+        raise unstable(
+            elastic.whole, motion, f"the structure is unstable under load '{load_set.name}'", "as cables go slack"
+        )
+    states = _states(elastic, elastic.whole, load_set, slack)
+    growing, constant = (axial_range(state.applied.segments, _axial(state)[0]) for state in states)
+    pushed = np.where(frame.is_cable, 0.0, np.maximum(-growing[0], 0.0))
+    if not pushed.any() and not any(map(len, _axial(states[0])[1])):
+        raise _never(load_set)
+    euler = np.pi**2 * elastic.rigidities.bending / frame.length**2
+    with np.errstate(divide="ignore"):
+        own = np.maximum(euler + np.minimum(constant[0], 0.0), 1e-9 * np.minimum(euler, 1e300)) / pushed
+        squashed = 1 / (elastic.rigidities.compliance[:, 0, 0] * np.maximum(pushed, 1e-6 * states[0].scale))
+    struts = {frame.bar_names[bar]: float(own[bar]) for bar in np.flatnonzero(~frame.is_beam & np.isfinite(own))}
+    guess = float(min(own[frame.is_beam].min(initial=np.inf), squashed.min()))
+    largest = [np.abs(each).max(axis=0) for each in (growing, constant)]
+
+    counts = np.maximum(element_counts(elastic, largest[1], _ERROR), 1 + (frame.is_beam & (pushed > 0)))
+    while True:
+        alive()
+        system = elastic.meshed(counts)
+        states = _states(elastic, system, load_set, slack[system.bar])
+        parts = [system.reduced(_geometric(state).matrix) for state in states]
+        stiffness = system.matrix(slack[system.bar]) + parts[1]
+        if largest[1].any() and factorise(stiffness).negatives():
+            cases = ", ".join(load_set.constant) or "the prestress"
+            raise NoAnswerError(
+                f"the constant loads of '{load_set.name}' ({cases}) buckle the structure on their own. "
+                "Stiffen it, or reduce them."
+            )
+        roots, vectors = (
+            lowest_roots(stiffness, parts[0], count, guess, alive)
+            if system.free.shape[1]
+            else (np.zeros(0), np.zeros((0, 0)))
+        )
+        # The more stiffness the constant loads use up, the more an error in it counts.
+        used_up = max((-(shape @ parts[1] @ shape) / (shape @ stiffness @ shape) for shape in vectors.T), default=0.0)
+        force = largest[1] + roots[-1] * largest[0] if len(roots) == count else np.where(pushed > 0, _HUGE, 0.0)
+        wanted = element_counts(elastic, force, _ERROR / (1 + max(used_up, 0.0)))
+        if (wanted <= counts).all():
+            break
+        counts, guess = np.clip(wanted, counts, 4 * counts), float(roots[0]) if len(roots) else guess
+    if not len(roots) and not struts:
+        raise _never(load_set)
+    fading = frame.is_cable & ~slack & (constant[1] + max(roots, default=0.0) * growing[1] < -1e-9 * states[0].scale)
+    shapes = [_shape(states[0].applied, system.free @ vector) for vector in vectors.T]
+    return Modes(roots.tolist(), shapes, struts, [frame.bar_names[bar] for bar in np.flatnonzero(fading)])
+
+
+def _never(load_set: LoadSet) -> NeverBucklesError:
+    return NeverBucklesError(
+        f"the structure never buckles under load '{load_set.name}': nothing that can move sideways is in compression. "
+        "Check the loads' directions."
+    )
+
+
+def _states(elastic: Elastic, system: System, load_set: LoadSet, slack: Flags) -> list[State]:
+    """Under the growing loads, and under the constant ones with the prestress."""
+    pairs = ((load_set.growing, load_set.constant, False), (load_set.constant, load_set.growing, True))
+    return [
+        balance(Applied(elastic, system, load_set.name, own, [other], prestressed), slack=slack)
+        for own, other, prestressed in pairs
+    ]
+
+
+def _axial(state: State) -> tuple[Floats, tuple[Ints, Floats, Floats]]:
+    """Without round-off, which would give huge false factors."""
+    axial, arms = state.axial_and_arms()
+    return np.where(np.abs(axial) > 1e-8 * state.scale, axial, 0.0), arms
+
+
+def _geometric(state: State) -> Geometric:
+    return state.applied.system.geometric(state.applied.on_mesh, *_axial(state))
+
+
+def _shape(applied: Applied, motion: Floats) -> Shape:
+    """The point that moves most moves by one."""
+    system = applied.system
+    cubics = statics.basic_field(system.mesh, applied.on_mesh, system.basic_forces(motion))
+    ends = (system.ends @ motion).reshape(-1, 2, 3)
+    local = elements.displacements(system.mesh, applied.on_mesh, system.compliance[applied.on_mesh.bar] @ cubics, ends)
+    shape = displaced_shape(system, applied.segments, global_curves(applied, local), motion)
+    farthest = shape.displacement[norm(shape.displacement).argmax()]
+    size = float(norm(farthest) * np.sign(farthest[np.abs(farthest).argmax()])) or 1.0
+    return Shape(shape.nodes / size, shape.bar, shape.at, shape.displacement / size)

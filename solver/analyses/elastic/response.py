@@ -1,0 +1,171 @@
+"""The result of a linear or second-order analysis, for one load."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from solver.analyses.elastic.curves import displaced_shape, global_curves
+from solver.analyses.elastic.equilibrium import State
+from solver.analyses.elastic.stresses import stress_range
+from solver.analyses.result import Exhibit, Forces, LoadResult, for_load, frozen, rows
+from solver.mechanics import elements, polynomials, statics
+from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import Shape
+from solver.mechanics.spans import Field
+from solver.model.arrays import Floats, norm
+from solver.model.errors import InputError, NoAnswerError, coordinates, some, suggest
+from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES
+from solver.model.units import LENGTHS, STRESS, Units
+
+_MOST_IMBALANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Response(LoadResult):
+    title: str
+    factors: Mapping[str, float]
+    slack: tuple[str, ...]
+    imbalance: float  # of loads and reactions, as a share of their size
+    stations: int  # equal steps along each bar at which the result file gives values
+    frame: Frame = field(repr=False)
+    shape: Shape = field(repr=False)
+    forces: Forces = field(repr=False)
+    curves: Floats = field(repr=False)  # global displacements as quintics, by segment
+    stresses: Floats = field(repr=False)  # (bars, 2)
+    ratios: Floats = field(repr=False)
+
+    @property
+    def reserve(self) -> float:
+        """By the stress ratio where all are known, else by the displacement."""
+        return -float(norm(self.shape.displacement).max() if np.isnan(self.ratios).any() else self.ratios.max())
+
+    def at(self, bar: str, distance: float) -> dict[str, float]:
+        """The internal forces, and the global ux, uy and uz, at a distance along a bar; just past any load there."""
+        if bar not in self.frame.bar_index:
+            raise InputError(f"there is no bar '{bar}'. {suggest(bar, self.frame.bar_names)}")
+        index = self.frame.bar_index[bar]
+        if not 0 <= distance <= self.frame.length[index] * (1 + 1e-9):
+            raise InputError(f"{distance:g} is off bar {bar}. Give a length from 0 to {self.frame.length[index]:.7g}.")
+        return self._sections(np.array([index]), np.array([distance]))[0]
+
+    def _sections(self, bar: Any, at: Floats) -> list[dict[str, float]]:
+        segment, t = self.forces.field.segments.locate(bar, at)
+        values = [polynomials.value(each[segment], t[:, None]) for each in (self.forces.field.cubics, self.curves)]
+        return rows(np.column_stack([at, *values]), ("at", *INTERNAL_FORCES, *FREEDOMS[:3]))
+
+    def _ranges(self, curves: Floats) -> tuple[Floats, Floats]:
+        (least, greatest), first = polynomials.extremes(curves), self.forces.field.segments.first
+        return np.minimum.reduceat(least, first), np.maximum.reduceat(greatest, first)
+
+    def deflections(self) -> Floats:
+        """The farthest that each bar strays from the line between its displaced ends, along local y and z."""
+        segments = self.forces.field.segments
+        local = self.frame.axes[segments.bar, 1:] @ self.curves
+        chord = elements.straight(
+            self.frame, segments, local[segments.first, :, 0], local[segments.last].sum(axis=-1), 6
+        )
+        least, greatest = self._ranges(local - chord)
+        return np.where(-least > greatest, least, greatest)
+
+    def to_dict(self) -> dict[str, Any]:
+        found = self.forces.to_dict(self.frame)
+        columns = [*(rows(each, FREEDOMS[:3]) for each in self._ranges(self.curves)), rows(self.deflections(), "yz")]
+        stresses = rows(np.column_stack([self.stresses, self.ratios]), ("min", "max", "ratio"))
+        for bar, low, high, deflection, stress in zip(found["bars"].values(), *columns, stresses, strict=True):
+            bar |= {"displacement": {"min": low, "max": high}, "deflection": deflection}
+            if stress["max"] == stress["max"]:  # not NaN
+                bar["stress"] = {key: value for key, value in stress.items() if value == value}
+        if self.stations:
+            shares, count = np.linspace(0, 1, self.stations + 1), len(self.frame.length)
+            sections = self._sections(
+                np.repeat(np.arange(count), len(shares)), np.outer(self.frame.length, shares).ravel()
+            )
+            for index, bar in enumerate(found["bars"].values()):
+                bar["stations"] = sections[index * len(shares) : (index + 1) * len(shares)]
+        displacements = dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True))
+        return {"displacements": displacements, **found, "slack": list(self.slack), "imbalance": self.imbalance}
+
+    def exhibits(self, name: str, units: Units) -> list[Exhibit]:
+        size, frame = norm(self.shape.displacement), self.frame
+        point = np.array([size.argmax()])
+        place = coordinates(frame.point(self.shape.bar[point], self.shape.at[point])[0])
+        is_metric = units.length in ("m", "cm", "mm")
+        unit, pressure = ("mm", "MPa") if is_metric else ("in", "ksi")
+        lines = [
+            f"Largest displacement: {size.max() * LENGTHS[units.length] / LENGTHS[unit]:.4g} {unit}, near {place}."
+        ]
+        if not np.isnan(self.stresses).all():
+            bar = int(np.nanargmax(np.abs(self.stresses).max(axis=1)))
+            stress = np.abs(self.stresses[bar]).max() / units.convert(1.0, pressure, STRESS)
+            lines.append(f"Largest normal stress: {stress:.4g} {pressure}, in bar {frame.bar_names[bar]}.")
+        figures = {}
+        if not np.isnan(self.ratios).all():
+            bar = int(np.nanargmax(self.ratios))
+            figures["StressRatio"] = float(self.ratios[bar])
+            verdict = " The bar yields, so an elastic analysis no longer holds." * bool(self.ratios[bar] > 1)
+            lines.append(f"Largest stress over fy: {self.ratios[bar]:.3f}, in bar {frame.bar_names[bar]}.{verdict}")
+        unknown = [frame.bar_names[bar] for bar in np.flatnonzero(np.isnan(self.stresses[:, 0]))]
+        if 0 < len(unknown) < len(self.stresses):
+            lines.append(f"The stress is not known in bars {some(unknown)}.")
+        lines += [f"Slack cables: {some(self.slack)}."] * bool(self.slack)
+        notes = ["Stresses are normal stresses alone, with no check of buckling."] * bool(figures)
+        parts = (self.factors, frame, self.shape, figures, True)
+        return [
+            Exhibit(
+                name,
+                self.title + for_load(name),
+                lines,
+                notes,
+                *parts,
+                forces=self.forces,
+                stress_ratios=self.ratios if figures else None,
+            )
+        ]
+
+
+def response_of(state: State, title: str, factors: Mapping[str, float]) -> Response:
+    applied, geometric = state.applied, state.geometric
+    elastic, system, frame = applied.elastic, applied.system, applied.elastic.frame
+    ends, cubics = (system.ends @ state.motion).reshape(-1, 2, 3), state.cubics()
+    local = elements.displacements(system.mesh, applied.on_mesh, applied.strains(cubics), ends)
+    if geometric:
+        cubics += statics.basic_field(system.mesh, applied.on_mesh, geometric.basic_forces(state.motion))
+        cubics += elements.bowing(system.mesh, applied.on_mesh, geometric.axial, local)
+        local = elements.displacements(system.mesh, applied.on_mesh, applied.strains(cubics), ends)
+    cubics[~frame.is_beam[applied.segments.bar], 1:] = 0.0
+    forces = Forces(Field(applied.segments, cubics), state.outside_forces()[0], elastic.restraints.supported)
+    curves, stresses = global_curves(applied, local), stress_range(elastic.rigidities, forces.field)
+    strength = np.array([material.fy or np.nan for _, material, _ in elastic.rigidities.kinds])[elastic.rigidities.kind]
+    shape, ratios = (
+        displaced_shape(system, applied.segments, curves, state.motion),
+        np.abs(stresses).max(axis=1) / strength,
+    )
+    frozen(cubics, forces.reactions, curves, stresses, ratios, *vars(shape).values())
+    slack = tuple(frame.bar_names[bar] for bar in system.bar[state.slack])
+    head = (
+        title,
+        MappingProxyType(dict(factors)),
+        slack,
+        _imbalance(state, forces.reactions),
+        elastic.model.analysis.get("stations", 0),
+    )
+    return Response(*head, frame, shape, forces, curves, stresses, ratios)
+
+
+def _imbalance(state: State, reactions: Floats) -> float:
+    """The given loads against the reactions, allowing for the arms that displacements give axial forces."""
+    applied, system = state.applied, state.applied.system
+    extra = []
+    if state.geometric:
+        extra = [(system.mesh.xyz, -(state.geometric.matrix @ state.motion)[: system.nodal].reshape(-1, 6))]
+    imbalance = statics.overall_imbalance(system.frame, [(1.0, applied.loading)], reactions, extra, 1e-3 * state.scale)
+    if not imbalance < _MOST_IMBALANCE:
+        raise NoAnswerError(
+            f"the answer for load '{applied.name}' failed its own check: loads and reactions differ by "
+            f"{imbalance:.1g} of their size. Look for a near-mechanism, a link that ties too few freedoms, or extreme "
+            "stiffnesses."
+        )
+    return imbalance

@@ -1,0 +1,138 @@
+"""An elastic structure, and one set of loads on a mesh of it."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from solver.analyses.load_sets import require_in_plane
+from solver.analyses.unstable import describe_motion
+from solver.mechanics import elements, statics
+from solver.mechanics.constraints import eliminate
+from solver.mechanics.frame import Frame
+from solver.mechanics.loading import Loading, loading
+from solver.mechanics.restraints import restraints
+from solver.mechanics.rigidities import rigidities
+from solver.mechanics.spans import MZ, Field, N, segments_for, simply_supported
+from solver.mechanics.system import System
+from solver.model.arrays import Floats, Ints
+from solver.model.errors import InputError, NoAnswerError
+from solver.model.freedoms import FREEDOMS
+from solver.model.loads import Settlement, ThermalLoad
+from solver.model.model import Model
+
+
+class Elastic:
+    def __init__(self, model: Model, frame: Frame | None = None) -> None:
+        self.model, self.frame = model, frame or Frame(model)
+        self.rigidities = rigidities(model, self.frame)
+        self.restraints = restraints(model, self.frame, springs_hold=False)
+        self.ties = eliminate(self.restraints, float(np.median(self.frame.length)))
+
+    def meshed(self, counts: Ints) -> System:
+        return (
+            self.whole
+            if (counts == 1).all()
+            else System(self.frame, self.rigidities.compliance, self.restraints, self.ties, counts)
+        )
+
+    @cached_property
+    def whole(self) -> System:
+        """With one element to a bar, which is exact to first order. Raises if the structure is a mechanism."""
+        if not self.restraints.supported.any():
+            raise NoAnswerError("the structure is unstable: it has no support. Add some.", self.frame.node_names)
+        counts = np.ones(len(self.frame.length), dtype=int)
+        system = System(self.frame, self.rigidities.compliance, self.restraints, self.ties, counts)
+        motion = system.free_motion(system.taut, counts < 0)
+        if motion is not None:
+            raise unstable(system, motion, "the structure is unstable", "without straining any bar")
+        return system
+
+    def settlements(self, factors: Mapping[str, float]) -> Floats:
+        """The displacements of all nodes that follow from those of the supports, with the unknowns at zero."""
+        given, skew = np.zeros(self.ties.moved.shape[1]), self.restraints.skew_rows
+        for load in self.model.loads:
+            if isinstance(load, Settlement) and factors.get(load.case):
+                for name, value in load.displacements.items():
+                    freedom = 6 * self.frame.node_index[load.node] + FREEDOMS.index(name)
+                    if value and not self.frame.moving[freedom % 6] and freedom not in skew:
+                        raise InputError(
+                            f"the settlement '{name}' of node {load.node} leaves the frame's plane. "
+                            "Remove it, or 'plane'."
+                        )
+                    given[len(self.restraints.free) + skew.index(freedom) if freedom in skew else freedom] += (
+                        factors[load.case] * value
+                    )
+        moved = self.ties.moved @ given
+        misfit = np.append(self.restraints.links @ moved, self.restraints.skew @ moved - given[len(moved) :])
+        if np.abs(misfit).max(initial=0.0) > 1e-8 * np.abs(given).max() * max(self.frame.size, 1.0):
+            raise InputError(
+                "a settlement pulls against a rigid link or another support. Let what is tied together settle alike."
+            )
+        return moved
+
+    def free_strains(self, factors: Mapping[str, float], prestressed: bool) -> Floats:
+        """From temperature and prestress: (bars, 6)."""
+        model, strains = self.model, np.zeros((len(self.frame.length), 6))
+        if prestressed:
+            strains[:, N] = (
+                -np.array([bar.prestress for bar in model.bars.values()]) * self.rigidities.compliance[:, N, N]
+            )
+        for load in model.loads:
+            if isinstance(load, ThermalLoad) and factors.get(load.case):
+                index = self.frame.bar_index[load.bar]
+                section, material, is_beam = self.rigidities.kinds[self.rigidities.kind[index]]
+                if material.alpha is None:
+                    raise InputError(
+                        f"bars/{load.bar}: it has a temperature load, but its material has no 'alpha'. Give it."
+                    )
+                strains[index, N] += factors[load.case] * material.alpha * (load.temperature or 0.0)
+                if load.gradient and is_beam:
+                    if not section.depth:
+                        raise InputError(
+                            f"bars/{load.bar}: a temperature gradient needs the section's depth. Give it 'h'."
+                        )
+                    strains[index, MZ] -= factors[load.case] * material.alpha * load.gradient / section.depth
+        return strains
+
+
+class Applied:
+    """Loads on a mesh. `others` are more sets of factors, whose fields must share this one's segments."""
+
+    def __init__(
+        self,
+        elastic: Elastic,
+        system: System,
+        name: str,
+        factors: Mapping[str, float],
+        others: Sequence[Mapping[str, float]] = (),
+        prestressed: bool = True,
+    ) -> None:
+        frame, mesh = elastic.frame, system.mesh
+        self.elastic, self.system, self.name = elastic, system, name
+        self.loading: Loading = loading(elastic.model, frame, factors)
+        require_in_plane(frame, self.loading, name)
+        loadings = [self.loading, *(loading(elastic.model, frame, each) for each in others)]
+        self.segments = segments_for(frame, loadings, system.counts)
+        self.on_mesh = self.segments.by_element(frame, system.counts)
+        self.spans = simply_supported(frame, self.segments, self.loading).cubics
+        self._free_strains = elastic.free_strains(factors, prestressed)[self.segments.bar]
+        self.deformations = elements.deformations(mesh, self.on_mesh, self.strains(self.spans))
+        self.mean_axial = self.on_mesh.integral(self.spans[:, [N]])[self.on_mesh.last, 0].sum(axis=-1) / mesh.length
+        field, nodal = Field(self.on_mesh, self.spans), np.zeros((len(mesh.xyz), 6))
+        nodal[: len(frame.xyz)] = self.loading.nodal
+        self.forces = np.append(statics.unbalanced(mesh, nodal, field), field.at_ends()[system.slips])
+        self.start = np.zeros(system.size)
+        self.start[: 6 * len(frame.xyz)] = elastic.settlements(factors)
+
+    def strains(self, cubics: Floats) -> Floats:
+        strains = self.system.compliance[self.on_mesh.bar] @ cubics
+        strains[:, :, 0] += self._free_strains
+        return strains
+
+
+def unstable(system: System, motion: Floats, lead: str, cause: str) -> NoAnswerError:
+    scaled, count = motion * system.arm, len(system.frame.xyz)
+    slips = np.zeros(len(system.frame.length))
+    np.maximum.at(slips, system.bar[system.slips[0]], np.abs(scaled[system.nodal :]))
+    return describe_motion(system.frame, scaled[: 6 * count].reshape(-1, 6), slips).refusal(lead, cause)

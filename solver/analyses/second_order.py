@@ -1,0 +1,73 @@
+"""Second-order elastic analysis: axial forces act on the swayed frame and on the curve of each beam."""
+
+import numpy as np
+
+from solver.analyses.elastic import scope
+from solver.analyses.elastic.equilibrium import BuckledError, State, balance
+from solver.analyses.elastic.meshing import axial_range, element_counts
+from solver.analyses.elastic.modes import buckling_modes
+from solver.analyses.elastic.response import Response, response_of
+from solver.analyses.elastic.structure import Applied, Elastic
+from solver.analyses.load_sets import LoadSet
+from solver.analyses.progress import Reporter
+from solver.model.errors import NoAnswerError, some
+from solver.model.model import Model
+
+SETTINGS = ("stations",)
+_ERROR = 3e-6  # in the stiffness: near buckling, it is magnified as much as the displacements are
+_MOST_ROUNDS = 60
+
+
+def review(model: Model) -> list[str]:
+    return scope.review(model)
+
+
+def analyse(model: Model, report: Reporter) -> tuple[dict[str, Response], list[str]]:
+    elastic, sets, warnings = scope.prepare(model)
+    results = {}
+    for index, load_set in enumerate(sets):
+        own = report.part(index, len(sets))
+        try:
+            state = _converged(elastic, load_set, own)
+        except BuckledError:
+            raise _beyond_buckling(elastic, load_set, own) from None
+        results[load_set.name] = response_of(state, "Second-order analysis", load_set.factors)
+        warnings += _overloaded_struts(state)
+    return results, warnings
+
+
+def _converged(elastic: Elastic, load_set: LoadSet, report: Reporter) -> State:
+    """Axial forces change as the frame sways, so they are fed back until they settle."""
+    state = balance(Applied(elastic, elastic.whole, load_set.name, load_set.factors))
+    for count in range(_MOST_ROUNDS):
+        report(1 - 0.6**count, f"Load '{load_set.name}': round {count + 1}")
+        applied, (axial, arms) = state.applied, state.axial_and_arms()
+        largest = np.abs(axial_range(applied.segments, axial)).max(axis=0)
+        if (element_counts(elastic, largest, 3 * _ERROR) > applied.system.counts).any() and count < _MOST_ROUNDS / 2:
+            system = elastic.meshed(np.maximum(element_counts(elastic, largest, _ERROR), applied.system.counts))
+            state = balance(Applied(elastic, system, load_set.name, load_set.factors))
+        elif state.geometric and np.abs(axial - state.geometric.axial).max() <= 1e-8 * max(state.scale, largest.max()):
+            return state
+        else:
+            state = balance(applied, applied.system.geometric(applied.on_mesh, axial, arms))
+    raise BuckledError("")
+
+
+def _beyond_buckling(elastic: Elastic, load_set: LoadSet, report: Reporter) -> NoAnswerError:
+    try:
+        critical = f" Its elastic critical factor is {min(buckling_modes(elastic, load_set, 1, report).factors):.4g}."
+    except (NoAnswerError, ValueError):
+        critical = ""
+    return NoAnswerError(
+        f"the structure is unstable under load '{load_set.name}': it buckles before it carries it.{critical} "
+        "Stiffen or brace it, or reduce the load."
+    )
+
+
+def _overloaded_struts(state: State) -> list[str]:
+    frame, applied = state.applied.elastic.frame, state.applied
+    euler = np.pi**2 * applied.elastic.rigidities.bending / frame.length**2
+    bars = np.flatnonzero(~frame.is_beam & (-axial_range(applied.segments, state.cubics()[:, 0])[0] > euler))
+    names = some([frame.bar_names[bar] for bar in bars])
+    text = f"Load '{applied.name}': truss bars {names} carry more than their own Euler load."
+    return [f"{text} They would buckle between their ends, which this analysis does not follow."] * bool(len(bars))

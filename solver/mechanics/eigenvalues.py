@@ -1,0 +1,65 @@
+"""The lowest positive roots of (stiffness + factor · geometric) · shape = 0, with a count that none was missed."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+
+from solver.mechanics.factorisation import Factors, factorise
+from solver.model.arrays import Floats
+from solver.model.errors import NoAnswerError
+
+_DENSE = 150  # unknowns, up to which all roots are simply found
+_WIDEST = 1e9  # a root this many times the guess is round-off
+
+
+def lowest_roots(
+    stiffness: sparse.csr_matrix, geometric: sparse.csr_matrix, count: int, guess: float, alive: Callable[[], None]
+) -> tuple[Floats, Floats]:
+    """Up to `count` roots in order, and their shapes as columns. The stiffness must be positive definite."""
+    scale = sparse.diags(stiffness.diagonal() ** -0.5)
+    stiffness, geometric = (scale @ matrix @ scale for matrix in (stiffness, geometric))
+    shift = guess / 2
+    while (factors := factorise(stiffness + shift * geometric)).negatives() and shift > guess / _WIDEST**2:
+        alive()
+        shift /= 4
+    # Below every root, the shifted matrix is positive definite, and the largest are wanted of 1 / (root - shift).
+    shifted, least = (stiffness + shift * geometric).tocsr(), 1 / (_WIDEST * guess)
+    if stiffness.shape[0] <= max(_DENSE, 3 * count):
+        inverses, shapes = linalg.eigh(-geometric.toarray(), shifted.toarray())
+        order = np.flatnonzero(inverses > least)[::-1][:count]
+        return shift + 1 / inverses[order], scale @ shapes[:, order]
+    inverses, shapes = np.zeros(0), np.zeros((stiffness.shape[0], 0))
+    for attempt in range(count + 5):
+        alive()
+        more, vectors = _largest(geometric, shifted, factors, (inverses, shapes), count, attempt)
+        inverses, shapes = np.append(inverses, more[more > least]), np.hstack([shapes, vectors[:, more > least]])
+        order = np.argsort(-inverses)[:count]
+        roots = shift + 1 / inverses[order]
+        limit = roots[-1] * (1 - 1e-5) if len(roots) == count else guess * _WIDEST / 2
+        if factorise(stiffness + limit * geometric).negatives() <= np.sum(roots < limit):
+            return roots, scale @ shapes[:, order]
+    raise NoAnswerError("the buckling modes could not all be found. Ask for fewer 'modes'.")
+
+
+def _largest(
+    geometric: sparse.csr_matrix,
+    shifted: sparse.csr_matrix,
+    factors: Factors,
+    known: tuple[Floats, Floats],
+    count: int,
+    seed: int,
+) -> tuple[Floats, Floats]:
+    """With the known ones taken out, since Lanczos may see a repeated root only once."""
+    inverses, weighted = known[0], shifted @ known[1]
+    operator = LinearOperator(
+        shifted.shape, lambda x: -geometric @ x - weighted @ (inverses * (x @ weighted)), dtype=float
+    )
+    start = np.random.default_rng(seed).standard_normal(shifted.shape[0])
+    settings = {"M": shifted, "Minv": LinearOperator(shifted.shape, factors.solve, dtype=float), "v0": start}
+    try:
+        values, vectors = eigsh(operator, count, which="LA", tol=1e-9, maxiter=300, **settings)
+    except ArpackNoConvergence as error:
+        values, vectors = error.eigenvalues, error.eigenvectors
+    return values, vectors

@@ -1,0 +1,71 @@
+"""Elastic elements, in terms of basic forces and the deformations that they work through. They are exact."""
+
+import numpy as np
+
+from solver.mechanics import polynomials, statics
+from solver.mechanics.frame import Frame
+from solver.mechanics.spans import MY, MZ, VY, VZ, N, Segments
+from solver.model.arrays import Floats
+
+GAUSS_T, GAUSS_WEIGHT = (np.polynomial.legendre.leggauss(4) + np.array([[1.0], [0.0]])) / 2
+
+
+def stiffness(mesh: Frame, compliance: Floats) -> Floats:
+    """Basic forces from deformations: (elements, 6, 6)."""
+    start, end = statics.end_shapes(mesh).swapaxes(0, 1)
+    flexibility = sum(shape.swapaxes(1, 2) @ compliance @ shape for shape in (start, end, start + end))
+    flexibility = flexibility * (mesh.length / 6)[:, None, None]
+    absent = ~mesh.is_beam[:, None, None] * np.diag([0.0, 1, 1, 1, 1, 1])
+    return np.linalg.inv(flexibility + absent) - absent
+
+
+def deformations(mesh: Frame, segments: Segments, strains: Floats) -> Floats:
+    """What strains, as cubics (segments, 6, 4), add up to in each element: (elements, 6)."""
+    whole, late = (strains @ (1 / np.arange(first, first + 4)) * segments.length[:, None] for first in (1, 2))
+    ends = (statics.shape(mesh, segments.bar, at) for at in (segments.start, segments.start + segments.length))
+    parts = sum(np.einsum("sij,si->sj", shape, share) for shape, share in zip(ends, (whole - late, late), strict=True))
+    return np.add.reduceat(parts, segments.first)
+
+
+def displacements(mesh: Frame, segments: Segments, strains: Floats, ends: Floats) -> Floats:
+    """Local displacements as quintics (segments, 3, 6), from strains and those of the ends (elements, 2, 3)."""
+    slopes = segments.integral(strains[:, [MZ, MY]]) - polynomials.padded(strains[:, [VY, VZ]], 5)
+    curves = segments.integral(np.concatenate([polynomials.padded(strains[:, [N]], 5), slopes], axis=1))
+    return curves + straight(mesh, segments, ends[:, 0], ends[:, 1] - curves[segments.last].sum(axis=-1), 6)
+
+
+def straight(mesh: Frame, segments: Segments, start: Floats, end: Floats, size: int) -> Floats:
+    """Polynomials of `size` coefficients that run straight from each element's `start` to its `end` (elements, k)."""
+    rate = ((end - start) / mesh.length[:, None])[segments.bar]
+    line = np.stack([start[segments.bar] + rate * segments.start[:, None], rate * segments.length[:, None]], axis=-1)
+    return polynomials.padded(line, size)
+
+
+def geometric_stiffness(mesh: Frame, segments: Segments, curvatures: Floats, axial: Floats) -> Floats:
+    """∫ N · slope², over the two chord rotations and the six deformations: (elements, 8, 8).
+
+    `curvatures` (elements, start and end, y and z, 6) come from unit deformations; `axial` is N as cubics.
+    """
+    element = segments.bar
+    length = mesh.length[element]
+    total = np.zeros((len(element), 8, 8))
+    slope = np.zeros((len(element), 2, 8))
+    slope[:, :, :2] = np.eye(2)
+    for t, weight in zip(GAUSS_T, GAUSS_WEIGHT, strict=True):
+        x = (segments.start + t * segments.length) / length
+        shares = length[:, None] * np.column_stack([x - x**2 / 2 - 1 / 3, x**2 / 2 - 1 / 6])
+        slope[:, :, 2:] = np.einsum("se,seij->sij", shares, curvatures[element])
+        total += (weight * segments.length * polynomials.value(axial, t))[:, None, None] * (
+            slope.swapaxes(1, 2) @ slope
+        )
+    return np.add.reduceat(total, segments.first)
+
+
+def bowing(mesh: Frame, segments: Segments, axial: Floats, local: Floats) -> Floats:
+    """The shears and moments (segments, 6, 4) that N adds within each element by acting on its deflected shape."""
+    length = np.where(segments.length > 0, segments.length, 1.0)[:, None, None]
+    shear = polynomials.product(axial[:, None], polynomials.derivative(local[:, 1:]) / length)
+    shear[..., 0] -= (segments.integral(shear)[segments.last].sum(axis=-1) / mesh.length[:, None])[segments.bar]
+    extra = np.zeros((len(axial), 6, 4))
+    extra[:, [VY, VZ]], extra[:, [MZ, MY]] = map(polynomials.as_cubic, (shear, segments.integral(shear)))
+    return extra

@@ -1,0 +1,58 @@
+"""Polynomials of any degree in t, which runs from 0 to 1. The last axis holds the coefficients, lowest first."""
+
+import numpy as np
+
+from solver.model.arrays import Floats
+
+
+def value(polynomial: Floats, t: Floats | float) -> Floats:
+    total = polynomial[..., -1] + 0 * t
+    for power in reversed(range(polynomial.shape[-1] - 1)):
+        total = total * t + polynomial[..., power]
+    return total
+
+
+def derivative(polynomial: Floats) -> Floats:
+    return polynomial[..., 1:] * np.arange(1, polynomial.shape[-1])
+
+
+def padded(polynomial: Floats, size: int) -> Floats:
+    return np.concatenate([polynomial, np.zeros((*polynomial.shape[:-1], size - polynomial.shape[-1]))], axis=-1)
+
+
+def product(a: Floats, b: Floats) -> Floats:
+    total = np.zeros((*np.broadcast_shapes(a.shape[:-1], b.shape[:-1]), a.shape[-1] + b.shape[-1] - 1))
+    for power in range(a.shape[-1]):
+        total[..., power : power + b.shape[-1]] += a[..., power, None] * b
+    return total
+
+
+def as_cubic(polynomial: Floats) -> Floats:
+    """The cubic that agrees at both ends and at the two Lobatto points between."""
+    points = (1 + np.array([-1, -(0.2**0.5), 0.2**0.5, 1])) / 2
+    return value(polynomial[..., None, :], points) @ np.linalg.inv(np.vander(points, increasing=True)).T
+
+
+def extremes(polynomial: Floats) -> tuple[Floats, Floats]:
+    rows = polynomial.reshape(-1, polynomial.shape[-1])
+    values = value(rows[:, None], _monotone_bounds(rows))
+    return values.min(axis=1).reshape(polynomial.shape[:-1]), values.max(axis=1).reshape(polynomial.shape[:-1])
+
+
+def _monotone_bounds(rows: Floats) -> Floats:
+    """Rising places, from 0 to 1, between which each polynomial only rises or only falls."""
+    ends = np.zeros((len(rows), 1)), np.ones((len(rows), 1))
+    if rows.shape[1] <= 2:
+        return np.hstack(ends)
+    slope = derivative(rows)
+    bounds = _monotone_bounds(slope)
+    signs = np.sign(value(slope[:, None], bounds))
+    row, stretch = np.nonzero(signs[:, :-1] * signs[:, 1:] < 0)
+    low, width, sign = bounds[row, stretch], np.diff(bounds)[row, stretch], signs[row, stretch]
+    own = np.asfortranarray(slope[row])
+    for _ in range(28):
+        width /= 2
+        low += width * (sign * value(own, low + width) > 0)
+    roots = bounds[:, :-1].copy()
+    roots[row, stretch] = low + width / 2
+    return np.hstack([ends[0], roots, ends[1]])
