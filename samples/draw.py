@@ -32,7 +32,22 @@ def roof_truss(space: Modelspace) -> None:
         space.add_point(point, {"layer": "purlins"})
 
 
-def _text(space: Modelspace, layer: str, text: str, place: tuple[float, float], height: float) -> None:
+def canopy(space: Modelspace) -> None:
+    """A space frame in m, for a linear analysis under snow and wind."""
+    corners = [(0, 0), (6, 0), (6, 4), (0, 4)]
+    for x, y in corners:
+        space.add_line((x, y, 0), (x, y, 3.5), {"layer": "COLUMN_HEB160_S275"})
+        space.add_point((x, y, 0), {"layer": "SUPPORT_FIXED"})
+    for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
+        space.add_line((*start, 3.5), (*end, 3.5), {"layer": "BEAM_IPE240_S275"})
+    space.add_line((6, 4, 3.5), (7.5, 4, 3.5), {"layer": "BEAM_IPE240_S275"})
+    for text, place in (("qz=-18", (2.5, 0, 3.6)), ("qz=-9", (2.5, 4, 3.6)), ("Fy=-6 Fz=-15", (7.5, 4, 3.6))):
+        _text(space, "LOAD", text, place, 0.15)
+    _text(space, "LOAD", "Fx=25", (0, 0, 3.6), 0.15)
+    _text(space, "SETTINGS", "analysis = linear", (2, -1), 0.15)
+
+
+def _text(space: Modelspace, layer: str, text: str, place: tuple[float, ...], height: float) -> None:
     space.add_text(text, height=height, dxfattribs={"layer": layer, "insert": place})
 
 
@@ -41,6 +56,7 @@ if __name__ == "__main__":
     for name, draw, units, centre, height in (
         ("portal", portal, 4, (9000, 3500), 16000),
         ("roof-truss", roof_truss, 6, (6, 1), 10),
+        ("canopy", canopy, 6, (4, 2), 8),
     ):
         document = ezdxf.new("R2010", units=units)
         draw(document.modelspace())

@@ -1,6 +1,7 @@
 """Second order and buckling, against closed forms. Every member is one bar."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from helpers import elastic, solved
@@ -30,6 +31,13 @@ def test_a_beam_column_in_compression_or_tension(share, bar, supports):
     assert found["displacement"]["max"]["ux"] == approx((moment - 2 * 25 / 8) / (share * EULER), rel=2e-4)
 
 
+def test_a_beam_that_acts_as_a_string_sags_as_one_with_a_warning():
+    loads, wire = [{"node": "B", "fy": 50}, {"bar": "AB", "qx": 0.1}], {"A": 1e-4, "I": 1e-12}
+    result = rotula.solve(elastic(COLUMN, "AB", PINNED, loads, section=wire, type="second_order"))
+    assert result.results["default"].at("AB", 2.5)["ux"] == approx(0.1 * 25 / (8 * 50), rel=1e-3)
+    assert "act as strings" in result.warnings[0]
+
+
 def test_sway_about_both_axes():
     loads = [{"node": "B", "fx": 1, "fy": 1, "fz": -400}]
     result = solved(elastic({"A": (0, 0, 0), "B": (0, 0, 5)}, "AB", {"A": "fixed"}, loads, None, type="second_order"))
@@ -52,6 +60,26 @@ def test_with_next_to_no_load_second_order_is_linear(seed):
     model.set_analysis(type="second_order")
     for name, bar in solved(model)["bars"].items():
         assert bar["max"] == approx(first["bars"][name]["max"], abs=1e-7)
+
+
+@pytest.mark.parametrize("divisions", [20, 21])
+def test_a_point_load_counts_on_or_off_the_mesh(divisions):
+    loads = [{"node": "B", "fy": -EULER / 2}, {"bar": "AB", "at": 2.5, "fx": 10}]
+    found = solved(elastic(COLUMN, {"AB": {"divisions": divisions}}, PINNED, loads, type="second_order"))["bars"]["AB"]
+    k = (EULER / 2 / EI) ** 0.5
+    assert found["max"]["Mz"] == approx(5 / k * math.tan(2.5 * k), rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 4, 12])
+def test_the_chosen_mesh_gives_what_a_fine_one_does(seed):
+    data, found = random_space_frame(seed), []
+    for divisions in (1, 100):
+        for bar in data["bars"].values():
+            bar["divisions"] = divisions
+        factors = solved(from_dict(data | {"analysis": {"type": "buckling", "modes": 3}}))["factors"]
+        heavy = {"analysis": {"type": "second_order"}, "combinations": {"heavy": {"default": 15}}}
+        found.append([*factors, *solved(from_dict(data | heavy))["reactions"]["000"].values()])
+    assert found[0] == approx(found[1], rel=5e-4)
 
 
 @pytest.mark.parametrize("load", [1e-6, 1, 1e5, 1e12])
@@ -103,6 +131,17 @@ def test_the_factor_stays_right_when_constant_loads_take_nearly_all(share):
     loads = [{"node": "B", "fy": -share * EULER, "case": "G"}, {"node": "B", "fy": -1, "case": "Q"}]
     model = elastic(COLUMN, "AB", PINNED, loads, type="buckling", constant=["G"])
     assert solved(model)["factors"] == approx([(1 - share) * EULER], rel=1e-3)
+
+
+def test_a_column_of_a_thousand_bars():
+    names = [chr(0x100 + index) for index in range(1001)]
+    nodes = {name: (0, index / 200) for index, name in enumerate(names)}
+    bars = {foot + head: {} for foot, head in pairwise(names)}
+    model = elastic(nodes, bars, {names[0]: "fixed"}, [{"node": names[-1], "fy": -1000, "fx": 1}], type="buckling")
+    assert solved(model)["factors"] == approx([EULER / 4000], rel=1e-4)
+    model.set_analysis(type="second_order")
+    k = (1000 / EI) ** 0.5
+    assert solved(model)["reactions"][names[0]]["mz"] == approx(math.tan(5 * k) / k, rel=1e-5)
 
 
 def test_tension_never_buckles():

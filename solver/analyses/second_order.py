@@ -10,12 +10,15 @@ from solver.analyses.elastic.response import Response, response_of
 from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.progress import Reporter
+from solver.mechanics import elements, statics
+from solver.model.arrays import Floats
 from solver.model.errors import NoAnswerError, some
 from solver.model.model import Model
 
 SETTINGS = ("stations",)
 _ERROR = 3e-6  # in the stiffness: near buckling, it is magnified as much as the displacements are
 _MOST_ROUNDS = 60
+_COARSE, _TOO_COARSE = 0.8, 3.0  # of k l, which only the finest mesh reaches
 
 
 def review(model: Model) -> list[str]:
@@ -32,7 +35,7 @@ def analyse(model: Model, report: Reporter) -> tuple[dict[str, Response], list[s
         except BuckledError:
             raise _beyond_buckling(elastic, load_set, own) from None
         results[load_set.name] = response_of(state, "Second-order analysis", load_set.factors)
-        warnings += _overloaded_struts(state)
+        warnings += _overloaded_struts(state) + _strings(state)
     return results, warnings
 
 
@@ -49,8 +52,34 @@ def _converged(elastic: Elastic, load_set: LoadSet, report: Reporter) -> State:
         elif state.geometric and np.abs(axial - state.geometric.axial).max() <= 1e-8 * max(state.scale, largest.max()):
             return state
         else:
-            state = balance(applied, applied.system.geometric(applied.on_mesh, axial, arms))
+            geometric = applied.system.geometric(applied.on_mesh, axial, arms)
+            geometric.at_rest = _from_sag(applied, axial) * (_phases(state) < _TOO_COARSE)[applied.system.bar, None]
+            state = balance(applied, geometric)
     raise BuckledError("")
+
+
+def _from_sag(applied: Applied, axial: Floats) -> Floats:
+    """The couples and basic forces (elements, 8) of N acting on the shape that span loads give between held ends."""
+    system, segments = applied.system, applied.on_mesh
+    held = statics.basic_field(system.mesh, segments, -np.einsum("eij,ej->ei", system.stiffness, applied.deformations))
+    strains = applied.strains(applied.spans + held)
+    sag = elements.gradients(system.mesh, segments, strains, np.zeros((len(system.bar), 2, 3)))
+    extra, couples = elements.bowing(system.mesh, segments, system.compliance, axial, sag)
+    deformations = elements.deformations(system.mesh, segments, system.compliance[segments.bar] @ extra)
+    return np.hstack([couples, -np.einsum("eij,ej->ei", system.stiffness, deformations)])
+
+
+def _phases(state: State) -> Floats:
+    """k l, with k² = |N| / EI, for the elements of each beam."""
+    applied, frame = state.applied, state.applied.elastic.frame
+    force = np.abs(axial_range(applied.segments, state.cubics()[:, 0])).max(axis=0)
+    return frame.is_beam * frame.length / applied.system.counts * np.sqrt(force / applied.elastic.rigidities.bending)
+
+
+def _strings(state: State) -> list[str]:
+    names = [state.applied.elastic.frame.bar_names[bar] for bar in np.flatnonzero(_phases(state) > _COARSE)]
+    text = f"Load '{state.applied.name}': beams {some(names)} are so slender and taut that they act as strings."
+    return [f"{text} Their moments, shears and stresses are rough: make them cables."] * bool(names)
 
 
 def _beyond_buckling(elastic: Elastic, load_set: LoadSet, report: Reporter) -> NoAnswerError:

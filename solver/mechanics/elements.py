@@ -27,11 +27,20 @@ def deformations(mesh: Frame, segments: Segments, strains: Floats) -> Floats:
     return np.add.reduceat(parts, segments.first)
 
 
-def displacements(mesh: Frame, segments: Segments, strains: Floats, ends: Floats) -> Floats:
-    """Local displacements as quintics (segments, 3, 6), from strains and those of the ends (elements, 2, 3)."""
+def gradients(mesh: Frame, segments: Segments, strains: Floats, ends: Floats) -> Floats:
+    """Of the local displacements, as quartics (segments, 3, 5), from strains and the ends' own (elements, 2, 3)."""
     slopes = segments.integral(strains[:, [MZ, MY]]) - polynomials.padded(strains[:, [VY, VZ]], 5)
-    curves = segments.integral(np.concatenate([polynomials.padded(strains[:, [N]], 5), slopes], axis=1))
-    return curves + straight(mesh, segments, ends[:, 0], ends[:, 1] - curves[segments.last].sum(axis=-1), 6)
+    found = np.concatenate([polynomials.padded(strains[:, [N]], 5), slopes], axis=1)
+    missing = ends[:, 1] - ends[:, 0] - segments.integral(found)[segments.last].sum(axis=-1)
+    found[..., 0] += (missing / mesh.length[:, None])[segments.bar]
+    return found
+
+
+def displacements(mesh: Frame, segments: Segments, strains: Floats, ends: Floats) -> Floats:
+    """Local, as quintics (segments, 3, 6)."""
+    curves = segments.integral(gradients(mesh, segments, strains, ends))
+    curves[..., 0] += ends[segments.bar, 0]
+    return curves
 
 
 def straight(mesh: Frame, segments: Segments, start: Floats, end: Floats, size: int) -> Floats:
@@ -61,11 +70,17 @@ def geometric_stiffness(mesh: Frame, segments: Segments, curvatures: Floats, axi
     return np.add.reduceat(total, segments.first)
 
 
-def bowing(mesh: Frame, segments: Segments, axial: Floats, local: Floats) -> Floats:
-    """The shears and moments (segments, 6, 4) that N adds within each element by acting on its deflected shape."""
-    length = np.where(segments.length > 0, segments.length, 1.0)[:, None, None]
-    shear = polynomials.product(axial[:, None], polynomials.derivative(local[:, 1:]) / length)
-    shear[..., 0] -= (segments.integral(shear)[segments.last].sum(axis=-1) / mesh.length[:, None])[segments.bar]
+def bowing(mesh: Frame, segments: Segments, compliance: Floats, axial: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+    """What N adds by acting on each element's deflected shape, whose `gradients` are `slopes`.
+
+    The shears and moments within it (segments, 6, 4), and the couples that its ends must carry (elements, y and z).
+    """
+    softness = compliance[segments.bar][:, [VY, VZ], [VY, VZ]]
+    growth = 1 / np.maximum(1 + polynomials.value(axial, np.array(0.5))[:, None] * softness, 0.05)  # shear adds slope
+    shear = growth[..., None] * polynomials.product(axial[:, None], slopes[:, 1:])
+    weights = np.add.reduceat(growth * segments.length[:, None], segments.first)
+    mean = segments.integral(shear)[segments.last].sum(axis=-1) / weights
+    shear[..., 0] -= growth * mean[segments.bar]
     extra = np.zeros((len(axial), 6, 4))
     extra[:, [VY, VZ]], extra[:, [MZ, MY]] = map(polynomials.as_cubic, (shear, segments.integral(shear)))
-    return extra
+    return extra, mean * mesh.length[:, None]

@@ -50,14 +50,14 @@ class Segments:
 
 
 def segments_for(frame: Frame, loadings: Sequence[Loading], counts: Ints | None = None) -> Segments:
-    """Cut at loads, and into `counts` equal elements. A point load on a bar's very end gets a segment of no length."""
+    """Cut at loads, and into `counts` equal elements. A point load on an element's end gets a segment of no length."""
     every = np.arange(len(frame.length))
     cut_bar, cut_at = frame.cuts(np.ones_like(every) if counts is None else counts)
     point_bar = np.concatenate([load.point_bar for load in loadings])
     point_at = np.concatenate([load.point_at for load in loadings])
     bar = np.concatenate([cut_bar, every, point_bar, *(np.repeat(load.line_bar, 2) for load in loadings)])
     at = np.concatenate([cut_at, frame.length, point_at, *(load.line_range.ravel() for load in loadings)])
-    on_end = np.unique((point_bar + 1j * point_at)[(point_at == 0) | (point_at == frame.length[point_bar])])
+    on_end = np.intersect1d(point_bar + 1j * point_at, np.append(cut_bar + 1j * cut_at, every + 1j * frame.length))
     breaks = np.sort(np.concatenate([np.unique(bar + 1j * at), on_end]))
     within = breaks.real[1:] == breaks.real[:-1]
     return Segments(breaks.real[:-1][within].astype(int), breaks.imag[:-1][within], np.diff(breaks.imag)[within])

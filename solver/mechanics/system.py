@@ -140,17 +140,25 @@ class System:
             turning[:, 3:, 3:], node, dot(force, arm)[:, None, None] * (np.eye(3) - way[:, :, None] * way[:, None])
         )
         rigid = sparse.block_diag([block_diagonal(turning), sparse.csr_matrix((self.size - self.nodal,) * 2)])
-        return Geometric((self._bending.T @ blocks @ self._bending + rigid).tocsr(), blocks @ self._bending, axial)
+        return Geometric(self._bending, blocks, rigid, axial)
 
 
 class Geometric:
     """The stiffness that axial forces add. Moments and torques add none, so lateral-torsional buckling is not seen."""
 
-    def __init__(self, matrix: sparse.csr_matrix, by_element: sparse.csr_matrix, axial: Floats) -> None:
-        self.matrix, self._by_element, self.axial = matrix, by_element, axial
+    def __init__(
+        self, bending: sparse.csr_matrix, blocks: sparse.csr_matrix, rigid: sparse.spmatrix, axial: Floats
+    ) -> None:
+        self._bending, self._by_element, self.axial = bending, blocks @ bending, axial
+        self.matrix = (bending.T @ self._by_element + rigid).tocsr()
+        self.at_rest = np.zeros((bending.shape[0] // 8, 8))  # from the sag of loaded elements between held ends
 
-    def basic_forces(self, motion: Floats) -> Floats:
-        return (self._by_element @ motion).reshape(-1, 8)[:, 2:]
+    def forces(self, motion: Floats) -> Floats:
+        return self.matrix @ motion + self._bending.T @ self.at_rest.ravel()
+
+    def on_elements(self, motion: Floats) -> Floats:
+        """The two couples that each element's ends carry as shears, and its six basic forces."""
+        return (self._by_element @ motion).reshape(-1, 8) + self.at_rest
 
 
 def _diagonal(values: Floats) -> sparse.csr_matrix:

@@ -1,5 +1,7 @@
 """Diagrams of internal forces, each on its own copy of the structure's axes, with their peak values."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +11,9 @@ from solver.mechanics import cubics
 from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, T
 from solver.model.arrays import Floats, Ints, changes, dot, expand, norm
 from solver.model.units import FORCE, MOMENT, Dimension
-from solver.scene.panels import lay_out, write_title
+from solver.scene.panels import Panel, write_title
 from solver.scene.parts import figure
 from solver.scene.sheet import MOST_LABELS, Sheet
-from solver.scene.stresses import draw_stress_ratios
 
 _MOST_ORDINATES = 1500
 
@@ -50,32 +51,32 @@ class _Samples(NamedTuple):
     is_candidate: Ints  # for a label: 0 no, 1 if it is a local peak, 2 yes
 
 
-def draw_diagrams(sheet: Sheet, field: Field, stress_ratios: Floats | None = None) -> None:
-    """Beside and below what the sheet holds so far. A force that is zero everywhere gets no diagram."""
+def ordinate(sheet: Sheet) -> float:
+    """How far the greatest value stands out from its bar."""
+    return (0.12 if not sheet.frame.is_beam.any() else 0.28 if sheet.model.plane else 0.2) * sheet.module
+
+
+def diagrams_of(sheet: Sheet, field: Field) -> list[Callable[[Panel], None]]:
+    """What draws each diagram in a panel. A force that is zero everywhere gets none."""
     peaks = np.abs(field.extremes()).max(axis=(0, 1)) / np.repeat([1.0, sheet.frame.size], 3)
-    diagrams = IN_A_PLANE if sheet.model.plane else IN_SPACE
-    shown = [(each, [force for force in each.forces if peaks[force] > 1e-8 * peaks.max()]) for each in diagrams]
-    shown = [(each, forces) for each, forces in shown if forces]
-    ordinate = (0.12 if not sheet.frame.is_beam.any() else 0.28 if sheet.model.plane else 0.2) * sheet.module
-    panels = lay_out(sheet, len(shown) + (stress_ratios is not None), ordinate)
-    if stress_ratios is not None:
-        draw_stress_ratios(sheet, panels.pop(0), stress_ratios)
-    for (diagram, forces), panel in zip(shown, panels, strict=True):
-        write_title(
-            sheet,
-            panel,
-            diagram.layer,
-            f"{diagram.title} ({sheet.model.units.name(diagram.dimension)})",
-            diagram.remark,
-        )
-        for ends in sheet.frame.ends + panel.shift:
-            sheet.line(diagram.layer, ends)
-        samples = [_sampled(sheet, field, force, panel.shift) for force in forces]
-        scale = ordinate / max(float(np.abs(each.value).max()) for each in samples)
-        for each in samples:
-            _draw(sheet, diagram.layer, each, scale)
-        for each in samples:
-            _label_peaks(sheet, diagram, each, scale)
+    shown = (
+        each._replace(forces=tuple(force for force in each.forces if peaks[force] > 1e-8 * peaks.max()))
+        for each in (IN_A_PLANE if sheet.model.plane else IN_SPACE)
+    )
+    return [partial(_draw_diagram, sheet, field, each) for each in shown if each.forces]
+
+
+def _draw_diagram(sheet: Sheet, field: Field, diagram: Diagram, panel: Panel) -> None:
+    title = f"{diagram.title} ({sheet.model.units.name(diagram.dimension)})"
+    write_title(sheet, panel, diagram.layer, title, diagram.remark)
+    for ends in sheet.frame.ends + panel.shift:
+        sheet.line(diagram.layer, ends)
+    samples = [_sampled(sheet, field, force, panel.shift) for force in diagram.forces]
+    scale = ordinate(sheet) / max(float(np.abs(each.value).max()) for each in samples)
+    for each in samples:
+        _draw(sheet, diagram.layer, each, scale)
+    for each in samples:
+        _label_peaks(sheet, diagram, each, scale)
 
 
 def _sampled(sheet: Sheet, field: Field, force: int, shift: Floats) -> _Samples:
@@ -95,6 +96,12 @@ def _sampled(sheet: Sheet, field: Field, force: int, shift: Floats) -> _Samples:
         rank == 0, segments.first[segments.bar[segment]], segments.last[segments.bar[segment]]
     )
     candidate = np.where(level[segment], ~at_end, at_end * (1 + (outermost & stops[ends])))
+
+    # Where a diagram runs on smoothly and still rises or falls, as at a cut of the mesh, it has no peak.
+    slopes = np.column_stack([cubic[:, 1], cubic[:, 1:] @ [1, 2, 3]])
+    joined = (np.abs(cubic[:-1].sum(axis=1) - cubic[1:, 0]) < 1e-3 * np.abs(cubic).max()) & ~changes(segments.bar)[1:]
+    passes = joined & (slopes[:-1, 1] * slopes[1:, 0] > 0)
+    candidate[at_end & np.where(rank == 0, np.append(False, passes)[segment], np.append(passes, False)[segment])] = 0
 
     turning = cubics.candidates(cubic)[0][:, 2:]
     extra, which = np.nonzero(curved[:, None] & (turning > 1e-6) & (turning < 1 - 1e-6))

@@ -28,8 +28,8 @@ def lay_out(sheet: Sheet, count: int, margin: float) -> list[Panel]:
         return abs(math.log(columns * width / (rows * height) / _ASPECT)) + 0.3 * (rows * columns - count - 1)
 
     columns = min(range(1, count + 2), key=misfit)
-    inside = np.outer([1, -1], [1e-6 * sheet.height] * 2)  # so that neighbours which only touch are clear of each other
-    sheet.board.reserve(np.array([sheet.extent(), box]) + inside)
+    gap = 1e-3 * sheet.height * np.array([1.0, -1.0])  # so that round-off never makes neighbours overlap
+    sheet.board.reserve(np.array([sheet.extent(), box]))
     shifts = [np.zeros(2)]
     for index in range(1, count + 1):
         row, column = divmod(index, columns)
@@ -38,8 +38,9 @@ def lay_out(sheet: Sheet, count: int, margin: float) -> list[Panel]:
             if row and column
             else shifts[index - (1 if column else columns)]
         )
-        shifts.append(start + sheet.board.slide(box + start, *((0, 1) if column else (1, -1))))
-        sheet.board.reserve((box + shifts[-1] + inside)[None])
+        step = sheet.board.slide(box + start, *((0, 1) if column else (1, -1)))
+        shifts.append(start + step + gap * (step != 0))
+        sheet.board.reserve((box + shifts[-1])[None])
     corner = np.array([box[0, 0] + 2 * sheet.height, box[1, 1] - 3.5 * sheet.height])
     return [
         Panel(sheet.view.shift(shift), sheet.view.origin + sheet.view.shift(shift + corner)) for shift in shifts[1:]

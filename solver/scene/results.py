@@ -1,18 +1,19 @@
 """The scenes of a result: one for each load, or each mode."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from solver.analyses.result import Exhibit, Forces, Result
 from solver.model.errors import some
 from solver.model.model import Model
-from solver.scene import arrows
+from solver.scene import reactions
 from solver.scene.deformed import draw_deformed, draw_hinges, number_hinges
-from solver.scene.diagrams import draw_diagrams
+from solver.scene.diagrams import diagrams_of, ordinate
+from solver.scene.panels import Panel, lay_out
 from solver.scene.parts import RESULT_LAYERS, Scene, figure
-from solver.scene.sheet import MOST_LABELS, Sheet, Surroundings
-from solver.scene.structure import draw_loads, draw_structure, outward, self_weight
+from solver.scene.sheet import Sheet, Surroundings
+from solver.scene.stresses import draw_stress_ratios
+from solver.scene.structure import draw_loads, draw_structure, self_weight
 
 SIGNATURE = "Analysed with Rotula."
 _MOST_WARNINGS = 5
@@ -36,9 +37,7 @@ def _scene(
     if around is None:
         draw_loads(sheet, "LOADS", own.factors)
     if own.forces:
-        _draw_reactions(sheet, own.forces)
-        number_hinges(sheet, tuple(own.hinges))
-        draw_diagrams(sheet, own.forces.field, own.stress_ratios)
+        _draw_forces(sheet, own, own.forces)
 
     lines = [(sheet.model.title, 1.2)] * bool(sheet.model.title) + [(own.headline, 1.7), (" ".join(own.lines), 1.0)]
     if around and len(every) > 1:
@@ -57,14 +56,16 @@ def _scene(
     return sheet.scene
 
 
-def _draw_reactions(sheet: Sheet, forces: Forces) -> None:
-    frame = sheet.frame
-    size = np.abs(forces.reactions) / np.repeat([1.0, frame.size], 3)
-    least = 1e-7 * max(size.max(), np.abs(forces.field.cubics[:, :3, 0]).max())
-    reactions, away = np.where(size > least, forces.reactions, 0.0), outward(sheet)
-    nodes = np.flatnonzero(forces.supported)
-    for rank, node in enumerate(nodes[np.argsort(-size[nodes].max(axis=1), kind="stable")]):
-        beside = sheet.view.right * np.sign(sheet.view.flat(frame.xyz[node])[0]) * 0.15 - 0.5 * sheet.view.up
-        arrows.forces(
-            sheet, "REACTIONS", frame.xyz[node], reactions[node], away[node] + beside, 2.7, rank < MOST_LABELS
-        )
+def _draw_forces(sheet: Sheet, own: Exhibit, forces: Forces) -> None:
+    """The panels go beside and below what the sheet holds so far."""
+    panels: list[Callable[[Panel], None]] = []
+    if own.stress_ratios is not None:
+        panels.append(partial(draw_stress_ratios, sheet, ratios=own.stress_ratios))
+    panels += diagrams_of(sheet, forces.field)
+    if reactions.needs_panel(sheet, forces):
+        panels.append(partial(reactions.draw_values, sheet, forces=forces))
+    else:
+        reactions.draw_arrows(sheet, forces)
+    number_hinges(sheet, tuple(own.hinges))
+    for draw, panel in zip(panels, lay_out(sheet, len(panels), ordinate(sheet)), strict=True):
+        draw(panel)

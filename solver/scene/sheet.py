@@ -89,7 +89,9 @@ class Sheet:
 
         An `optional` one is also left out where lines would hide it.
         """
-        half = np.array([text_width(text, self.height), self.height]) / 2
+        lines, pitch = text.split("\n"), 1.45 * self.height
+        width = max(text_width(line, self.height) for line in lines)
+        half = np.array([width, self.height + pitch * (len(lines) - 1)]) / 2
         anchor, wish = self.view.flat(at), self.view.flat(self.view.origin + toward)
         limit = _CROWDED if optional else np.inf
         best = (limit, anchor)
@@ -105,7 +107,8 @@ class Sheet:
                     best = (cost, centre) if cost < best[0] else best
         if best[0] == limit:
             return False
-        self.write(layer, text, at + self.view.shift(best[1] - half - anchor), self.height)
+        for row, line in enumerate(reversed(lines)):
+            self.write(layer, line, at + self.view.shift(best[1] - half - anchor + [0, row * pitch]), self.height)
         to_edge = np.clip(anchor, best[1] - half - 0.3 * self.height, best[1] + half + 0.3 * self.height) - anchor
         if norm(to_edge) > (clear + 1) * self.height:  # so far off that it needs a leader
             self.line(layer, np.array([at, at + self.view.shift(to_edge)]), faint=True)

@@ -189,6 +189,27 @@ def space_structure(user):
     return factor
 
 
+def elastic_analyses(user):
+    Gui.activateWorkbench("RotulaWorkbench")
+    user.press("Import", PROJECT / "samples" / "canopy.dxf")
+    user.ok()
+    assert not solve(user)
+    found = {"ratio": ours("Result")[0].StressRatio, "parts": [part.RotulaPart for part in ours("Result")[0].Group]}
+    user.screenshot("linear")
+    user.panel.fields["STRESS"].click()
+    found["hidden"] = [part.RotulaPart for part in ours("Result")[0].Group if not part.Visibility]
+    user.press("Analysis")
+    user.fill(type="buckling", modes="two")
+    user.ok(refused=True)
+    user.fill(modes="2")
+    user.screenshot("analysis")
+    user.ok()
+    solve(user)
+    user.fill(load="mode 2")
+    user.screenshot("buckling")
+    return found | {"modes": [[result.LoadFactor, result.Visibility] for result in ours("Result")]}
+
+
 def open_saved(user):
     """What shows of a document, with the add-on or without."""
     App.openDocument(str(FOLDER / "saved.FCStd"))

@@ -4,7 +4,7 @@ import json
 import sys
 
 import pytest
-from helpers import ROOT, collapse
+from helpers import ROOT, collapse, solved
 
 import rotula
 
@@ -42,6 +42,16 @@ def test_a_space_truss(window):
     assert window("space_structure") == pytest.approx(
         collapse(rotula.read(ROOT / "samples" / "tower.json")).load_factor
     )
+
+
+def test_linear_and_buckling_analysis_of_a_space_frame(window):
+    found, model = window("elastic_analyses"), rotula.read(ROOT / "samples" / "canopy.dxf")
+    assert found["ratio"] == pytest.approx(max(bar["stress"]["ratio"] for bar in solved(model)["bars"].values()))
+    assert {"MOMENT", "MINORMOMENT", "SHEAR", "MINORSHEAR", "AXIAL", "TORSION", "REACTIONS"} < set(found["parts"])
+    assert found["hidden"] == ["STRESS", *(f"STRESS{band}" for band in range(1, 6))]
+    model.set_analysis(type="buckling", modes=2)
+    first, second = map(pytest.approx, solved(model)["factors"])
+    assert found["modes"] == [[first, False], [second, True]]
 
 
 @pytest.mark.parametrize("installed", [True, False])

@@ -39,6 +39,6 @@ def with_critical_factor(
     verdict = "buckling governs" if ratio < 1 else "buckling may govern"
     warning = (
         f"Load '{load_set.name}': {verdict}. The elastic critical factor, {critical:.4g}, is only {ratio:.3g} times "
-        "the collapse factor, so the true failure load is lower than the collapse load."
+        "the collapse factor, so the failure load is lower than the collapse load."
     )
     return replace(result, critical_factor=float(f"{critical:.6g}")), [warning] * (ratio < _SAFE_RATIO)

@@ -8,12 +8,13 @@ from scipy import sparse
 from solver.analyses.elastic.structure import Applied, unstable
 from solver.mechanics import statics
 from solver.mechanics.factorisation import Factors, factorise
-from solver.mechanics.spans import Field, N
+from solver.mechanics.spans import VY, VZ, Field, N
 from solver.mechanics.system import Geometric
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.errors import NoAnswerError
 
 _MOST_STEPS = 100
+_MOST_IMBALANCE = 1e-6
 _AIM, _ENOUGH = 1e-12, 1e-7  # shares of the load that may be left unbalanced
 
 
@@ -39,7 +40,7 @@ class State:
         """What the supports apply to the nodes, and what the links do: each (nodes, 6)."""
         system, restraints = self.applied.system, self.applied.system.restraints
         needed = system.straining.T @ self.basic.ravel() - self.applied.forces
-        needed = (needed + self.geometric.matrix @ self.motion if self.geometric else needed)[: len(restraints.free)]
+        needed = (needed + self.geometric.forces(self.motion) if self.geometric else needed)[: len(restraints.free)]
         in_links = restraints.links.T @ self._link_forces(needed)
         reactions = (needed - in_links).reshape(-1, 6) * restraints.supported[:, None] * system.frame.moving
         return reactions, in_links.reshape(-1, 6)
@@ -62,7 +63,12 @@ class State:
         system, cubics = self.applied.system, self.cubics()
         mesh, model = system.mesh, self.applied.elastic.model
         element, end = np.nonzero(mesh.offsets.any(axis=-1))
-        on_arms = -statics.on_nodes(mesh, Field(self.applied.on_mesh, cubics).at_ends())[element, end, :3]
+        ends = Field(self.applied.on_mesh, cubics).at_ends()
+        if self.geometric:
+            added = self.geometric.on_elements(self.motion)
+            ends += np.einsum("esij,ej->esi", statics.end_shapes(mesh), added[:, 2:])
+            ends[:, :, [VY, VZ]] -= (added[:, :2] / mesh.length[:, None])[:, None]
+        on_arms = -statics.on_nodes(mesh, ends)[element, end, :3]
         index = system.frame.node_index
         master, slave = (
             np.array([(index[link.master], index[node]) for link in model.links for node in link.nodes], dtype=int)
@@ -99,19 +105,18 @@ def balance(applied: Applied, geometric: Geometric | None = None, slack: Flags |
     motion, weights = applied.start.copy(), 1 / system.unknown_arm
     # Adding to the forces, instead of computing them from the displacements, keeps their digits in a long chain.
     taut = system.basic_forces(motion) - np.einsum("eij,ej->ei", system.stiffness, applied.deformations)
-    others = system.springs + geometric.matrix if geometric else system.springs
-    scale = max(
-        float(np.abs(each / system.arm).max())
-        for each in (applied.forces, abs(system.straining.T) @ np.abs(taut.ravel()))
-    )
+    # The forces that hold a settlement at first may dwarf the final ones, and count only for their round-off.
+    least = max(float(np.abs(applied.forces / system.arm).max()), 1e-5 * _largest(applied, taut))
     now, factors = np.zeros(len(taut), dtype=bool) if slack is None else slack, None
-    before, stalled = np.inf, 0
+    before, stalled, scale = np.inf, 0, least
     for count in range(_MOST_STEPS):
         tension = taut[:, N] + applied.mean_axial
         wanted = system.mesh.is_cable & (tension < -1e-10 * scale) if slack is None and count else now
         basic = taut.copy()
         basic[wanted, N] -= tension[wanted]
-        rest = system.free.T @ (applied.forces - system.straining.T @ basic.ravel() - others @ motion)
+        scale = max(least, _largest(applied, basic))
+        others = system.springs @ motion + (geometric.forces(motion) if geometric else 0.0)
+        rest = system.free.T @ (applied.forces - system.straining.T @ basic.ravel() - others)
         size = float(np.abs(rest * weights).max(initial=0.0)) / (scale or 1.0)
         if factors is None or (wanted != now).any():
             now, factors, before, stalled = wanted, _factors(applied, wanted, geometric), np.inf, 0
@@ -134,6 +139,26 @@ def balance(applied: Applied, geometric: Geometric | None = None, slack: Flags |
         raise BuckledError("")
     cause = "as cables go slack" if now.any() else "with next to no stiffness against the load"
     raise unstable(system, step, f"the structure is unstable under load '{applied.name}'", cause)
+
+
+def _largest(applied: Applied, basic: Floats) -> float:
+    return float((abs(applied.system.straining.T) @ np.abs(basic.ravel()) / applied.system.arm).max())
+
+
+def checked_imbalance(state: State) -> float:
+    """The given loads against the reactions, allowing for the arms that displacements give axial forces."""
+    applied, system = state.applied, state.applied.system
+    reactions, extra = state.outside_forces()[0], []
+    if state.geometric:
+        extra = [(system.mesh.xyz, -state.geometric.forces(state.motion)[: system.nodal].reshape(-1, 6))]
+    imbalance = statics.overall_imbalance(system.frame, [(1.0, applied.loading)], reactions, extra, 1e-3 * state.scale)
+    if not imbalance < _MOST_IMBALANCE:
+        raise NoAnswerError(
+            f"the answer for load '{applied.name}' failed its own check: loads and reactions differ by "
+            f"{imbalance:.1g} of their size. Look for a near-mechanism, a link that ties too few freedoms, or extreme "
+            "stiffnesses."
+        )
+    return imbalance
 
 
 def _factors(applied: Applied, slack: Flags, geometric: Geometric | None) -> Factors:

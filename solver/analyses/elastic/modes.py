@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from solver.analyses.elastic.curves import displaced_shape, global_curves
-from solver.analyses.elastic.equilibrium import State, balance
+from solver.analyses.elastic.equilibrium import State, balance, checked_imbalance
 from solver.analyses.elastic.meshing import axial_range, element_counts
 from solver.analyses.elastic.structure import Applied, Elastic, unstable
 from solver.analyses.load_sets import LoadSet
@@ -56,12 +56,13 @@ def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Repo
     guess = float(min(own[frame.is_beam].min(initial=np.inf), squashed.min()))
     largest = [np.abs(each).max(axis=0) for each in (growing, constant)]
 
-    counts = np.maximum(element_counts(elastic, largest[1], _ERROR), 1 + (frame.is_beam & (pushed > 0)))
+    counts = element_counts(elastic, largest[1], _ERROR)
     while True:
         alive()
         system = elastic.meshed(counts)
         states = _states(elastic, system, load_set, slack[system.bar])
-        parts = [system.reduced(_geometric(state).matrix) for state in states]
+        geometrics = [system.geometric(state.applied.on_mesh, *_axial(state)) for state in states]
+        parts = [system.reduced(each.matrix) for each in geometrics]
         stiffness = system.matrix(slack[system.bar]) + parts[1]
         if largest[1].any() and factorise(stiffness).negatives():
             cases = ", ".join(load_set.constant) or "the prestress"
@@ -83,9 +84,19 @@ def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Repo
         counts, guess = np.clip(wanted, counts, 4 * counts), float(roots[0]) if len(roots) else guess
     if not len(roots) and not struts:
         raise _never(load_set)
+    roots = np.array([_quotient(geometrics, states[0], system.free @ vector) for vector in vectors.T])
+    roots, vectors = np.sort(roots), vectors[:, np.argsort(roots)]
     fading = frame.is_cable & ~slack & (constant[1] + max(roots, default=0.0) * growing[1] < -1e-9 * states[0].scale)
     shapes = [_shape(states[0].applied, system.free @ vector) for vector in vectors.T]
     return Modes(roots.tolist(), shapes, struts, [frame.bar_names[bar] for bar in np.flatnonzero(fading)])
+
+
+def _quotient(geometrics: list[Geometric], state: State, motion: Floats) -> float:
+    """Rayleigh's. Summed by element, it is free of the trace of stiffness that keeps the matrix from being singular."""
+    system = state.applied.system
+    strain = (system.straining @ motion) @ (system.basic_forces(motion) * ~state.slack[:, None]).ravel()
+    growing, constant = (motion @ each.forces(motion) for each in geometrics)
+    return float((strain + motion @ (system.springs @ motion) + constant) / -growing)
 
 
 def _never(load_set: LoadSet) -> NeverBucklesError:
@@ -98,20 +109,19 @@ def _never(load_set: LoadSet) -> NeverBucklesError:
 def _states(elastic: Elastic, system: System, load_set: LoadSet, slack: Flags) -> list[State]:
     """Under the growing loads, and under the constant ones with the prestress."""
     pairs = ((load_set.growing, load_set.constant, False), (load_set.constant, load_set.growing, True))
-    return [
+    states = [
         balance(Applied(elastic, system, load_set.name, own, [other], prestressed), slack=slack)
         for own, other, prestressed in pairs
     ]
+    for state in states:
+        checked_imbalance(state)
+    return states
 
 
 def _axial(state: State) -> tuple[Floats, tuple[Ints, Floats, Floats]]:
     """Without round-off, which would give huge false factors."""
     axial, arms = state.axial_and_arms()
     return np.where(np.abs(axial) > 1e-8 * state.scale, axial, 0.0), arms
-
-
-def _geometric(state: State) -> Geometric:
-    return state.applied.system.geometric(state.applied.on_mesh, *_axial(state))
 
 
 def _shape(applied: Applied, motion: Floats) -> Shape:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.analyses.elastic.curves import displaced_shape, global_curves
-from solver.analyses.elastic.equilibrium import State
+from solver.analyses.elastic.equilibrium import State, checked_imbalance
 from solver.analyses.elastic.stresses import stress_range
 from solver.analyses.result import Exhibit, Forces, LoadResult, for_load, frozen, rows
 from solver.mechanics import elements, polynomials, statics
@@ -16,11 +16,9 @@ from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
 from solver.mechanics.spans import Field
 from solver.model.arrays import Floats, norm
-from solver.model.errors import InputError, NoAnswerError, coordinates, some, suggest
+from solver.model.errors import InputError, coordinates, some, suggest
 from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES
 from solver.model.units import LENGTHS, STRESS, Units
-
-_MOST_IMBALANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -70,6 +68,16 @@ class Response(LoadResult):
         least, greatest = self._ranges(local - chord)
         return np.where(-least > greatest, least, greatest)
 
+    def _farthest(self) -> tuple[float, Floats]:
+        """The largest displacement, and where it is."""
+        segments, steps = self.forces.field.segments, np.linspace(0, 1, 201)
+        bound = norm(np.abs(polynomials.extremes(self.curves)).max(axis=0))
+        likely = np.argsort(-bound)[:500]
+        sizes = norm(polynomials.value(self.curves[likely, None], steps[:, None]))
+        row, step = np.divmod(np.array([sizes.argmax()]), len(steps))
+        at = segments.distance(likely[row], steps[step])
+        return float(sizes.max()), self.frame.point(segments.bar[likely[row]], at)[0]
+
     def to_dict(self) -> dict[str, Any]:
         found = self.forces.to_dict(self.frame)
         columns = [*(rows(each, FREEDOMS[:3]) for each in self._ranges(self.curves)), rows(self.deflections(), "yz")]
@@ -89,14 +97,11 @@ class Response(LoadResult):
         return {"displacements": displacements, **found, "slack": list(self.slack), "imbalance": self.imbalance}
 
     def exhibits(self, name: str, units: Units) -> list[Exhibit]:
-        size, frame = norm(self.shape.displacement), self.frame
-        point = np.array([size.argmax()])
-        place = coordinates(frame.point(self.shape.bar[point], self.shape.at[point])[0])
+        (size, xyz), frame = self._farthest(), self.frame
+        place = coordinates(xyz)
         is_metric = units.length in ("m", "cm", "mm")
         unit, pressure = ("mm", "MPa") if is_metric else ("in", "ksi")
-        lines = [
-            f"Largest displacement: {size.max() * LENGTHS[units.length] / LENGTHS[unit]:.4g} {unit}, near {place}."
-        ]
+        lines = [f"Largest displacement: {size * LENGTHS[units.length] / LENGTHS[unit]:.4g} {unit}, near {place}."]
         if not np.isnan(self.stresses).all():
             bar = int(np.nanargmax(np.abs(self.stresses).max(axis=1)))
             stress = np.abs(self.stresses[bar]).max() / units.convert(1.0, pressure, STRESS)
@@ -130,11 +135,11 @@ def response_of(state: State, title: str, factors: Mapping[str, float]) -> Respo
     applied, geometric = state.applied, state.geometric
     elastic, system, frame = applied.elastic, applied.system, applied.elastic.frame
     ends, cubics = (system.ends @ state.motion).reshape(-1, 2, 3), state.cubics()
-    local = elements.displacements(system.mesh, applied.on_mesh, applied.strains(cubics), ends)
     if geometric:
-        cubics += statics.basic_field(system.mesh, applied.on_mesh, geometric.basic_forces(state.motion))
-        cubics += elements.bowing(system.mesh, applied.on_mesh, geometric.axial, local)
-        local = elements.displacements(system.mesh, applied.on_mesh, applied.strains(cubics), ends)
+        slopes = elements.gradients(system.mesh, applied.on_mesh, applied.strains(cubics), ends)
+        cubics += statics.basic_field(system.mesh, applied.on_mesh, geometric.on_elements(state.motion)[:, 2:])
+        cubics += elements.bowing(system.mesh, applied.on_mesh, system.compliance, geometric.axial, slopes)[0]
+    local = elements.displacements(system.mesh, applied.on_mesh, applied.strains(cubics), ends)
     cubics[~frame.is_beam[applied.segments.bar], 1:] = 0.0
     forces = Forces(Field(applied.segments, cubics), state.outside_forces()[0], elastic.restraints.supported)
     curves, stresses = global_curves(applied, local), stress_range(elastic.rigidities, forces.field)
@@ -149,23 +154,7 @@ def response_of(state: State, title: str, factors: Mapping[str, float]) -> Respo
         title,
         MappingProxyType(dict(factors)),
         slack,
-        _imbalance(state, forces.reactions),
+        checked_imbalance(state),
         elastic.model.analysis.get("stations", 0),
     )
     return Response(*head, frame, shape, forces, curves, stresses, ratios)
-
-
-def _imbalance(state: State, reactions: Floats) -> float:
-    """The given loads against the reactions, allowing for the arms that displacements give axial forces."""
-    applied, system = state.applied, state.applied.system
-    extra = []
-    if state.geometric:
-        extra = [(system.mesh.xyz, -(state.geometric.matrix @ state.motion)[: system.nodal].reshape(-1, 6))]
-    imbalance = statics.overall_imbalance(system.frame, [(1.0, applied.loading)], reactions, extra, 1e-3 * state.scale)
-    if not imbalance < _MOST_IMBALANCE:
-        raise NoAnswerError(
-            f"the answer for load '{applied.name}' failed its own check: loads and reactions differ by "
-            f"{imbalance:.1g} of their size. Look for a near-mechanism, a link that ties too few freedoms, or extreme "
-            "stiffnesses."
-        )
-    return imbalance
