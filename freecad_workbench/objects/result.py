@@ -68,7 +68,7 @@ def deform(result: Object) -> None:
         ]
     for role, parts in shapes.items():
         if child := part_of(result, role):
-            child.Shape = Part.makeCompound(parts)
+            child.Shape = Part.makeCompound(parts) if parts else Part.Shape()
             child.purgeTouched()
 
 

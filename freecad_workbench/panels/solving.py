@@ -55,10 +55,13 @@ class SolvePanel(Panel):
                 if node.Number in error.nodes:
                     Gui.Selection.addSelection(node)
             raise InputError(f"{error}{' The nodes that move are selected.' * bool(error.nodes)}") from None
-        is_first = not of_kind(self.document, "Result")
+        before = self._parts()
         show_results(self.document, views, self._solved)
-        if is_first:
+        if self._parts() != before:
             camera.face(self.document)
+
+    def _parts(self) -> set[str]:
+        return {getattr(part, "RotulaPart", "") for result in of_kind(self.document, "Result") for part in result.Group}
 
     def finish(self) -> None:
         if self.job:
@@ -125,7 +128,7 @@ class ResultPanel(Panel):
 
     def _toggle(self, role: str) -> None:
         for part in self._result().Group:
-            if part.RotulaPart.rstrip("12345") == role:
+            if getattr(part, "RotulaPart", "").rstrip("12345") == role:
                 self._set(part, "Visibility", self.fields[role].isChecked())
         if role == "SOLIDS":
             self._set(None, "DeformedSolids", self.fields[role].isChecked())

@@ -19,6 +19,8 @@ _ICONS |= {
     "RigidLink": "join",
     "Slider": "join",
 }
+# These get no display mode: a group that has one shows all its children again whenever one of them changes.
+_GROUPS = ("Model", "Folder", "Result")
 _PANELS = {"Section": "Rotula_Section", "Material": "Rotula_Material", "Result": "Rotula_Results"}
 _PANELS |= {"Analysis": "Rotula_Analysis", "Combination": "Rotula_Analysis"}
 
@@ -41,7 +43,9 @@ class Provider(Stateless):
     def attach(self, view: Any) -> None:
         self._kind, self._symbols = kind_of(view.Object), coin.SoSeparator()
         self._drawn: object = None
-        if self._kind in ("Node", "Bar", "Result"):
+        if self._kind in _GROUPS:
+            view.RootNode.addChild(self._symbols)
+        elif self._kind in ("Node", "Bar"):
             view.RootNode.addChild(self._symbols)
             view.addDisplayMode(coin.SoGroup(), "Symbols")
         else:
@@ -49,10 +53,11 @@ class Provider(Stateless):
         redrawing.soon()
 
     def getDisplayModes(self, view: Any) -> list[str]:
-        return ["Symbols"]
+        return [] if kind_of(view.Object) in _GROUPS else ["Symbols"]
 
     def getDefaultDisplayMode(self) -> str:
-        return "Flat Lines" if getattr(self, "_kind", "") in ("Node", "Bar") else "Symbols"
+        kind = getattr(self, "_kind", "")
+        return "" if kind in _GROUPS else "Flat Lines" if kind in ("Node", "Bar") else "Symbols"
 
     def getIcon(self) -> str:
         return icon(_ICONS.get(getattr(self, "_kind", "Model"), "load"))

@@ -198,6 +198,10 @@ def elastic_analyses(user):
     user.screenshot("linear")
     user.panel.fields["STRESS"].click()
     found["hidden"] = [part.RotulaPart for part in ours("Result")[0].Group if not part.Visibility]
+    for kind in ("Node", "Bar", "NodeLoad"):
+        ours(kind)[0].Visibility = False
+        user.wait()
+        assert [obj.Visibility for obj in ours(kind)[:2]] == [False, True]
     user.press("Analysis")
     user.fill(type="buckling", modes="two")
     user.ok(refused=True)
