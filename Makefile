@@ -39,6 +39,7 @@ schema: $(VENV)/installed
 	$(BIN)/python -c "import json; from solver.formats.model_file import schema; print(json.dumps(schema(), indent=1))" \
 		> solver/formats/model.schema.json
 
-bench: $(VENV)/installed freecad
+bench: $(VENV)/installed-dev freecad
 	$(BIN)/python benchmarks/collapse.py
+	$(BIN)/python benchmarks/linear.py
 	$(BIN)/python benchmarks/workbench.py

@@ -4,15 +4,14 @@ python benchmarks/collapse.py [BAYS STOREYS]
 """
 
 import json
-import os
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
+
+from timing import measured
 
 JOBS = (
     ("point loads, bending alone", False, "bending"),
@@ -53,6 +52,7 @@ def building(bays: int, storeys: int, distributed: bool, surface: str) -> dict[s
         },
         "supports": {f"{i}/0": {"fixed": ["ux", "uy", "rz"]} for i in range(bays + 1)},
         "loads": loads,
+        "analysis": {"critical_factor": False},
     }
 
 
@@ -89,15 +89,6 @@ def peer(model: dict[str, Any]) -> float:
     rows, columns, values = zip(*entries, strict=True)
     work = np.append(np.zeros(3 * count), 1.0)
     return float(linprog(cost, A_eq=sparse.csr_matrix((values, (rows, columns))), b_eq=work, bounds=bounds).fun)
-
-
-def measured(*arguments: str) -> tuple[Any, str]:
-    """A Python process's JSON output, and its time and peak memory."""
-    start = time.perf_counter()
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        output, usage = process.stdout.read(), os.wait4(process.pid, 0)[2]
-    return json.loads(output), f"{time.perf_counter() - start:.1f} s, {usage.ru_maxrss / 1024:.0f} MB"
 
 
 def main(bays: int = 40, storeys: int = 80) -> None:

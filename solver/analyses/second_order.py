@@ -84,7 +84,9 @@ def _strings(state: State) -> list[str]:
 
 def _beyond_buckling(elastic: Elastic, load_set: LoadSet, report: Reporter) -> NoAnswerError:
     try:
-        critical = f" Its elastic critical factor is {min(buckling_modes(elastic, load_set, 1, report).factors):.4g}."
+        factor = min(buckling_modes(elastic, load_set, 1, report).factors)
+        growing = ", but its axial forces grow as it deflects" * (factor > 1)
+        critical = f" Its elastic critical factor is {factor:.4g}{growing}."
     except (NoAnswerError, ValueError):
         critical = ""
     return NoAnswerError(
