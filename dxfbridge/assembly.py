@@ -104,10 +104,15 @@ def add_bars(
             log.add("warning", "offsets", "it is split into several bars, and only its two ends are offset.", item)
         for side, end in enumerate(ENDS):
             if (bar, side) in pins and keys.get("kind", "beam") == "beam":
-                turns = ("rz",) if model.plane and not keys.keys() & {"roll", "y_toward"} else ("ry", "rz")
-                releases = keys.get("releases", {})
-                keys["releases"] = releases | {end: tuple(dict.fromkeys((*releases.get(end, ()), *turns)))}
+                keys["releases"] = pinned(model, keys, end)
         model.add_bar(str(bar + 1), str(nodes[0] + 1), str(nodes[1] + 1), **keys)
+
+
+def pinned(model: Model, keys: dict[str, Any], end: str) -> dict[str, tuple[str, ...]]:
+    """The releases of a bar with these keys, with a pin at one end."""
+    turns = ("rz",) if model.plane and not keys.keys() & {"roll", "y_toward"} else ("ry", "rz")
+    releases = keys.get("releases", {})
+    return {**releases, end: tuple(dict.fromkeys((*releases.get(end, ()), *turns)))}
 
 
 def add_supports(model: Model, skeleton: Skeleton, supports: Sequence[tuple[int, dict[str, Any]]], log: Log) -> None:
@@ -125,10 +130,8 @@ def add_supports(model: Model, skeleton: Skeleton, supports: Sequence[tuple[int,
         log.add("warning", "support", f"Node {name} has two different supports, and is held by both.", at=place)
 
 
-def add_load(model: Model, entry: Entry) -> None:
-    keys = dict(entry)
-    for key in keys.keys() & {"node", "bar"}:
-        keys[key] = str(keys[key] + 1)
+def add_load(model: Model, entry: Entry, nodes: Sequence[str], bars: Sequence[str]) -> None:
+    keys = entry | {key: names[entry[key]] for key, names in (("node", nodes), ("bar", bars)) if key in entry}
     if "at" in keys:
         bar = model.bars[keys["bar"]]
         start, end = (np.array(model.nodes[node]) for node in bar.nodes)

@@ -8,6 +8,7 @@ from ezdxf.math import Matrix44
 
 from dxfbridge.entities import items_of, readable, text_of
 from dxfbridge.items import Item
+from dxfbridge.records import APPLICATION
 from solver.model.errors import InputError
 
 MOST_DEPTH = 32
@@ -72,7 +73,9 @@ class _Walk:
                     raise ValueError("its coordinates are not finite")
             except Exception:  # ezdxf fails in many ways on a malformed entity
                 found = [(Item("other", (), text="damaged"), None)]
+            xdata = tuple(tag.value for tag in entity.get_xdata(APPLICATION)) if entity.has_xdata(APPLICATION) else ()
             for item, placed in found:
+                item.xdata = xdata
                 item.layer, item.hidden, item.parent = layer, is_frozen or layer in self._off, parent
                 item.entity, item.handle = kind, parent.handle if parent else entity.dxf.handle or ""
                 self.items.append(item)

@@ -14,7 +14,7 @@ from dxfbridge.log import Log
 from dxfbridge.skeleton import Skeleton
 from solver.model.arrays import Ints, dot, norm
 from solver.model.errors import InputError, coordinates
-from solver.model.freedoms import LINE_LOADS, NODE_LOADS
+from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS
 from solver.model.proximity import Contacts, along
 
 Entry = dict[str, Any]  # a load of the model file; `node` and `bar` are still indices, and `at` a share of the bar
@@ -100,15 +100,30 @@ class Placer:
 
     def place(self, load: DrawnLoad) -> Iterator[Entry]:
         shared = {key: value for key, value in load.keys.items() if key not in NAMES}
-        forces, spread = (
-            {key: load.keys[key] for key in names if key in load.keys} for names in (NODE_LOADS, LINE_LOADS)
+        forces, spread, limits, heat, moves = (
+            {key: load.keys[key] for key in names if key in load.keys}
+            for names in (NODE_LOADS, LINE_LOADS, ("from", "to"), ("temperature", "gradient"), FREEDOMS)
         )
         if "self_weight" in load.keys:
             yield {"case": shared["case"], "self_weight": load.keys["self_weight"]}
         if forces and (any(forces.values()) or not spread):
             yield shared | forces | self._point(load, shared.get("axes", "global") == "global")
         if spread and (any(np.any(value) for value in spread.values()) or not any(forces.values())):
-            yield from spread_over(self.skeleton, self.skeleton.pieces(self._member(load)), shared | spread)
+            pieces = self.skeleton.pieces(self._member(load))
+            if limits and (len(pieces) > 1 or not self.frame.piece_forward[pieces[0]]):
+                raise InputError(
+                    "has 'from' or 'to', but its member is split or drawn twice. Draw it as separate lines."
+                )
+            yield from spread_over(self.skeleton, pieces, shared | spread | limits)
+        if heat:
+            yield from spread_over(
+                self.skeleton, self.skeleton.pieces(self._member(load)), {"case": shared["case"]} | heat
+            )
+        if moves:
+            place = self._point(load, to_nodes=True)
+            if "node" not in place:
+                raise InputError("is a settlement, but stands at no node. Move it to its support.")
+            yield {"case": shared["case"]} | moves | place
 
     def _nearest(self, item: Item) -> Contacts:
         hit = self.frame.index.nearest(item.anchor, self.scale.tolerance)

@@ -11,15 +11,17 @@ FORMATS = ("json", "dxf", "wincollapse", "mef")
 _BY_ENDING = {".json": "json", ".dxf": "dxf", ".slt": "mef"}
 
 
-def export(model: Model, path: Path, to: str | None = None) -> tuple[bytes, list[str]]:
+def export(model: Model, path: Path, to: str | None = None, solids: bool = False) -> tuple[bytes, list[str]]:
     """The file's content, and warnings of what the format could not hold."""
     to = to or _BY_ENDING.get(path.suffix.lower())
+    if solids and to != "dxf":
+        raise InputError("--solids applies to a .dxf output. Leave it out.")
     if to == "json":
         return model_file.dumps(model).encode(errors="backslashreplace"), []
     if to == "dxf":
-        from dxfbridge.model_drawing import drawing_of
+        from dxfbridge.stored.drawing import drawing_of
 
-        return drawing_of(model)
+        return drawing_of(model, solids), []
     if to in FORMATS:
         text, warnings = import_module(f"solver.formats.{to}_writer").dumps(model)
         return text.replace("\n", "\r\n").encode(), warnings

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Item:
     hidden: bool = False
     entity: str = ""
     handle: str = ""
+    xdata: tuple[Any, ...] = ()  # the values of our own XDATA
 
     @property
     def anchor(self) -> Floats:

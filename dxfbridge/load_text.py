@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from solver.model.errors import InputError, suggest
-from solver.model.freedoms import LINE_LOADS
+from solver.model.freedoms import FREEDOMS, LINE_LOADS
 from solver.model.keys import LOAD_DIMENSIONS
-from solver.model.units import NUMBER, Units, split_quantity
+from solver.model.units import LENGTH, NUMBER, Units, split_quantity
 
-NAMES = LOAD_DIMENSIONS | {"self_weight": NUMBER}
+NAMES = LOAD_DIMENSIONS | dict.fromkeys((*FREEDOMS[:3], "from", "to"), LENGTH)
+NAMES |= dict.fromkeys((*FREEDOMS[3:], "temperature", "gradient", "self_weight"), NUMBER)
 _MOST_CHARACTERS = 2000
 _ASSIGNMENT = re.compile(r"(self[ _-]?weight|(?<![^\W\d])[^\W\d]+)\s*=", re.IGNORECASE)
 _AXES = re.compile(r"\(?\b(local|projected|global)\b\)?", re.IGNORECASE)
@@ -41,6 +42,8 @@ def parse_values(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
         if name in found:
             raise InputError(f"'{word}' is given twice: add the two up, or write two texts.")
         found[name] = _value(name, text.strip().rstrip(";, \t\n"))
+    if found.keys() & {"from", "to"} and not found.keys() & set(LINE_LOADS):
+        raise InputError("'from' and 'to' belong to a distributed load: add qx, qy or qz.")
     return found
 
 

@@ -28,9 +28,9 @@ class Log:
         except InputError as error:
             self.add("error", code, f"{lead}{error}", item)
 
-    def findings(self, metres: float) -> list[Finding]:
-        """The worst first, with their places in metres."""
+    def findings(self, to_model: float) -> list[Finding]:
+        """The worst first, with their places in the model's unit."""
         found = sorted(
             dict.fromkeys(self._findings), key=lambda each: (SEVERITIES.index(each.severity), each.code in _ROUTINE)
         )
-        return [replace(each, xyz=each.xyz and tuple(value * metres for value in each.xyz)) for each in found]
+        return [replace(each, xyz=each.xyz and tuple(value * to_model for value in each.xyz)) for each in found]

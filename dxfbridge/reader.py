@@ -18,15 +18,16 @@ from dxfbridge.mapping import Mapping
 from dxfbridge.mending_report import report_mending
 from dxfbridge.scale import Scale, choose_scale
 from dxfbridge.selection import Selection, select
-from dxfbridge.settings_text import Settings, parse_combination, read_settings
-from dxfbridge.skeleton import Skeleton
-from dxfbridge.symbols import symbol_places
+from dxfbridge.settings_text import STORED, Settings, add_analysis
+from dxfbridge.skeleton import Skeleton, skeleton_of
+from dxfbridge.stored.opening import followed_model, settings_of, stored_in
+from dxfbridge.symbols import drawn_supports
 from dxfbridge.tags import TagFile
 from solver.formats.reading import Reading
-from solver.model.arrays import Floats, norm
+from solver.model.arrays import norm
 from solver.model.errors import InputError
 from solver.model.model import Model
-from solver.model.validation import as_names
+from solver.model.units import LENGTHS
 
 
 @dataclass(kw_only=True)
@@ -34,6 +35,12 @@ class DrawingReading(Reading):
     file: TagFile = field(repr=False)
     layers: Layers = field(repr=False)
     scale: Scale
+    is_stored: bool = False
+
+    @property
+    def to_model(self) -> float:
+        """The model's units of length in one of the drawing's."""
+        return self.scale.metres / LENGTHS[self.model.units.length]
 
 
 def read_drawing(data: bytes, mapping: Mapping, chosen: Sequence[str], general: dict[str, Any]) -> DrawingReading:
@@ -41,15 +48,26 @@ def read_drawing(data: bytes, mapping: Mapping, chosen: Sequence[str], general: 
     file = TagFile(data)
     document, findings = open_document(file)
     log = Log(findings)
-    layers = Layers(model_space_items(document), log)
+    items = model_space_items(document)
+    layers, stored = Layers(items, log), stored_in(items, mapping, log)
     claims = {rule.place: layers.claim(rule, "support") for rule in mapping.supports}
     claims |= {rule.place: layers.claim(rule, "load") for rule in mapping.loads}
     members, properties = layers.members(chosen, mapping)
-    settings = read_settings(layers.items(layers.with_role("settings")), log)
+    settings = settings_of(stored, layers, log)
     settings.general |= mapping.general | general
     header = document.header.get("$INSUNITS", 0) if "$INSUNITS" in file.header else 0
-    scale = choose_scale(settings.general, header, _diagonal(members), log)
-    if scale.diagonal:
+    if stored:
+        settings.general.setdefault("units", stored.model.units.length)
+    elif settings.needs_stored:
+        text = (
+            "this drawing stood for more than is drawn, and the XDATA that held the rest is gone. Convert the model "
+            f"again, or delete the line '{STORED}' to go on with what is drawn alone."
+        )
+        log.add("error", "stored", text, settings.needs_stored)
+    scale = choose_scale(settings.general, header, _diagonal(members), Log([]) if stored and not general else log)
+    if scale.diagonal and stored:
+        model = followed_model(stored, layers, members, properties, settings, scale, log)
+    elif scale.diagonal:
         model = _Interpreter(layers, mapping, settings, claims, log).model(members, properties, scale)
     else:
         model = Model()
@@ -57,7 +75,9 @@ def read_drawing(data: bytes, mapping: Mapping, chosen: Sequence[str], general: 
             "error", "no-members", "no member was found. Draw lines on a layer such as BAR_IPE300, or give --layers."
         )
     layers.report()
-    return DrawingReading(model, log.findings(scale.metres), file=file, layers=layers, scale=scale)
+    reading = DrawingReading(model, file=file, layers=layers, scale=scale, is_stored=bool(stored))
+    reading.findings = log.findings(reading.to_model)
+    return reading
 
 
 def _diagonal(members: Sequence[Item]) -> float:
@@ -77,11 +97,11 @@ class _Interpreter:
 
     def model(self, members: list[Item], properties: dict[str, dict[str, Any]], scale: Scale) -> Model:
         layers, log, general = self.layers, self.log, self.settings.general
-        skeleton = self._skeleton(members, properties, scale)
+        skeleton = skeleton_of(layers, members, properties, scale)
         if not len(skeleton.frame.bars):
             log.add("error", "no-members", "every member is shorter than the tolerance. Check the unit.")
             return Model()
-        drawn = self._drawn_supports(skeleton)
+        drawn = drawn_supports(skeleton, layers, log, "warning" if self.mapping.supports else "error")
         ruled_supports, ruled_loads = (
             [select(rule, self.claims[rule.place], layers, skeleton, what, log) for rule in rules]
             for rules, what in ((self.mapping.supports, "support"), (self.mapping.loads, "load"))
@@ -107,37 +127,14 @@ class _Interpreter:
         assembly.complete_properties(model, properties, layers, general, log)
         assembly.add_bars(model, skeleton, properties, pins, log)
         assembly.add_supports(model, skeleton, supports, log)
+        names = list(model.nodes), list(model.bars)
         spelling: dict[str, str] = {}  # CAD does not tell LOAD_g from LOAD_G
         for entry, item, lead in loads:
             case = {"case": spelling.setdefault(entry["case"].lower(), entry["case"])} if "case" in entry else {}
             with log.refusals("load", item, lead):
-                assembly.add_load(model, entry | case)
-        self._add_analysis(model)
+                assembly.add_load(model, entry | case, *names)
+        add_analysis(model, self.settings, self.mapping.tables, log)
         return model
-
-    def _skeleton(self, members: list[Item], properties: dict[str, dict[str, Any]], scale: Scale) -> Skeleton:
-        layers = self.layers
-        others = [*layers.with_role("support"), *layers.with_role("hinges"), *sorted(layers.claimed)]
-        symbols = [item for item in layers.items(others) if item.kind != "text" and item.layer not in properties]
-        marks = [point for item in symbols for point in (*item.points[:1], *item.points[-1:])]
-        nodes = [item for item in layers.items(layers.with_role("nodes")) if item.kind in ("point", "circle")]
-        joinable = np.array([properties[member.layer].get("join_crossings", False) for member in members])
-        cuts = np.reshape([item.points[0] for item in nodes], (-1, 3))
-        return Skeleton(members, scale, joinable, np.reshape(marks, (-1, 3)), cuts)
-
-    def _drawn_supports(self, skeleton: Skeleton) -> list[tuple[Floats, str]]:
-        found = []
-        for name in self.layers.with_role("support"):
-            kind, items = self.layers.meaning[name].support, self.layers.items([name])
-            if kind:
-                found += [(place, kind) for place in symbol_places(skeleton, items, "support", self.log)]
-            elif any(item.kind != "text" for item in items):
-                text = (
-                    f"the layer {name} does not say what kind of support it holds, and was not read. Name it "
-                    "SUPPORT_FIXED, SUPPORT_PINNED or SUPPORT_ROLLER, or give it a rule in a mapping file."
-                )
-                self.log.add("warning" if self.mapping.supports else "error", "support", text)
-        return found
 
     def _loads(self, skeleton: Skeleton, ruled: list[Selection]) -> list[tuple[Entry, Item | None, str]]:
         """Each load, with what to blame if the model refuses it."""
@@ -156,14 +153,3 @@ class _Interpreter:
             with self.log.refusals("load", lead=lead):
                 found += [(entry, None, lead) for entry in selection.loads(skeleton)]
         return found
-
-    def _add_analysis(self, model: Model) -> None:
-        cases = model.cases()
-        for name, (text, item) in self.settings.combinations.items():
-            with self.log.refusals("settings", item, f"cannot read '{name} = {text}': "):
-                model.add_combination(name, parse_combination(name, text, cases))
-        model.combinations |= self.mapping.tables.get("combinations", {})
-        model.analysis = self.settings.analysis | self.mapping.tables.get("analysis", {})
-        spelling = {name.lower(): name for name in (*cases, *model.combinations)}
-        for key in model.analysis.keys() & {"load", "constant"}:
-            model.analysis[key] = tuple(spelling.get(name.lower(), name) for name in as_names(model.analysis[key]))

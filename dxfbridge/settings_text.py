@@ -1,7 +1,7 @@
 """Reads the SETTINGS layer: a line each, such as `units = mm` or `ULS = 1.35 G + 1.5 W`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +10,13 @@ from dxfbridge.log import Log
 from dxfbridge.mapping import GENERAL
 from solver.model import keys
 from solver.model.errors import InputError, suggest
+from solver.model.model import Model
 from solver.model.units import Units, split_quantity
+from solver.model.validation import as_names
 from solver.model.values import Flag
 
 _ANALYSIS = {("analysis" if key == "type" else key): key for key in keys.ANALYSIS.keys}
+STORED = "needs stored model"
 _FACTOR = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)"
 
 
@@ -22,6 +25,7 @@ class Settings:
     general: dict[str, Any] = field(default_factory=dict)
     analysis: dict[str, Any] = field(default_factory=dict)
     combinations: dict[str, tuple[str, Item]] = field(default_factory=dict)  # not yet read: that takes the cases
+    needs_stored: Item | None = None
 
 
 def read_settings(items: Sequence[Item], log: Log) -> Settings:
@@ -39,7 +43,9 @@ def _read_line(settings: Settings, line: str, item: Item) -> None:
     if not name or not text:
         raise InputError("write a setting as 'units = mm', and keep notes on another layer.")
     key = "units" if name.lower() == "unit" else name.lower()
-    if key in GENERAL:
+    if key == STORED:
+        settings.needs_stored = item
+    elif key in GENERAL:
         _set(settings.general, key, GENERAL[key].read(text, key, Units()))
     elif key in _ANALYSIS:
         key = _ANALYSIS[key]
@@ -79,3 +85,16 @@ def parse_combination(name: str, text: str, cases: Sequence[str]) -> dict[str, f
         factors[by_lower[match[3]]] = factors.get(by_lower[match[3]], 0.0) + factor
         rest = rest[match.end() :]
     return factors
+
+
+def add_analysis(model: Model, settings: Settings, tables: Mapping[str, Any], log: Log) -> None:
+    """The combinations and the analysis. `tables`, from a mapping file, win."""
+    cases = model.cases()
+    for name, (text, item) in settings.combinations.items():
+        with log.refusals("settings", item, f"cannot read '{name} = {text}': "):
+            model.add_combination(name, parse_combination(name, text, cases))
+    model.combinations |= tables.get("combinations", {})
+    model.analysis = settings.analysis | tables.get("analysis", {})
+    spelling = {name.lower(): name for name in (*cases, *model.combinations)}
+    for key in model.analysis.keys() & {"load", "constant"}:
+        model.analysis[key] = tuple(spelling.get(name.lower(), name) for name in as_names(model.analysis[key]))

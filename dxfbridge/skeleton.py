@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from dxfbridge.chords import lines_of
 from dxfbridge.items import Item
+from dxfbridge.layers import Layers
 from dxfbridge.scale import Scale
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.wireframe import mend
@@ -51,3 +53,13 @@ class Skeleton:
         distance, node = frame.node_tree.query(self.cuts)
         joint[node[distance <= 2 * self.scale.tolerance]] = True
         return joint
+
+
+def skeleton_of(layers: Layers, members: list[Item], properties: dict[str, dict[str, Any]], scale: Scale) -> Skeleton:
+    others = [*layers.with_role("support"), *layers.with_role("hinges"), *sorted(layers.claimed)]
+    symbols = [item for item in layers.items(others) if item.kind != "text" and item.layer not in properties]
+    marks = [point for item in symbols for point in (*item.points[:1], *item.points[-1:])]
+    nodes = [item for item in layers.items(layers.with_role("nodes")) if item.kind in ("point", "circle")]
+    joinable = np.array([properties[member.layer].get("join_crossings", False) for member in members])
+    cuts = np.reshape([item.points[0] for item in nodes], (-1, 3))
+    return Skeleton(members, scale, joinable, np.reshape(marks, (-1, 3)), cuts)

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dxfbridge.items import STROKES, Item, segments_of
+from dxfbridge.layers import Layers
 from dxfbridge.log import Log
 from dxfbridge.skeleton import Skeleton
 from solver.model.arrays import Floats, norm
 from solver.model.errors import coordinates
+from solver.model.findings import Severity
 from solver.model.proximity import SegmentIndex, along
 from solver.model.wireframe import clusters, groups
 
@@ -60,6 +62,24 @@ def symbol_places(skeleton: Skeleton, items: Sequence[Item], what: str, log: Log
         if not any(norm(item.path() - place).min() <= 1.5 * size for place, size in placed):
             log.add("error", what, f"this {what} reaches no member. Make it touch a node.", item)
     return [place for place, _ in placed]
+
+
+def drawn_supports(
+    skeleton: Skeleton, layers: Layers, log: Log, unnamed: Severity = "error"
+) -> list[tuple[Floats, str]]:
+    """The place and the kind of each. `unnamed` is how grave a support layer with no kind is."""
+    found = []
+    for name in layers.with_role("support"):
+        kind, items = layers.meaning[name].support, layers.items([name])
+        if kind:
+            found += [(place, kind) for place in symbol_places(skeleton, items, "support", log)]
+        elif any(item.kind != "text" for item in items):
+            text = (
+                f"the layer {name} does not say what kind of support it holds, and was not read. Name it "
+                "SUPPORT_FIXED, SUPPORT_PINNED or SUPPORT_ROLLER, or give it a rule in a mapping file."
+            )
+            log.add(unnamed, "support", text)
+    return found
 
 
 def _opened(skeleton: Skeleton, items: Sequence[Item]) -> Iterator[Item]:

@@ -29,7 +29,7 @@ def surroundings(reading: DrawingReading) -> Surroundings:
     paths = [item.path(12) for item in items if item.kind in (*STROKES[1:], "other") and item.points]
     segments = [np.reshape(lines, (-1, 2, 3)), *(segments_of(np.vstack([path, path[-1:]])) for path in paths)]
     texts = np.reshape([item.box for item in items if item.box], (-1, 4, 3))
-    return Surroundings(np.concatenate(segments) * reading.scale.metres, texts * reading.scale.metres)
+    return Surroundings(np.concatenate(segments) * reading.to_model, texts * reading.to_model)
 
 
 def blank_drawing(unit: str, scenes: Sequence[Scene]) -> TagFile:

@@ -12,6 +12,7 @@ from dxfbridge.exports import FORMATS
 from rotula import __version__, commands
 from solver.analyses import TYPES
 from solver.model.errors import InputError, NoAnswerError
+from solver.model.units import LENGTHS
 
 BAD_INPUT, NO_ANSWER, OUR_FAULT, INTERRUPTED = 2, 3, 70, 130
 
@@ -78,11 +79,18 @@ def _parser() -> argparse.ArgumentParser:
         "-o", "--output", type=Path, required=True, metavar="FILE", help="a .json, .dxf, .slt (MEF) or .FCStd to write"
     )
     convert.add_argument("--to", choices=FORMATS, help="the format, where the ending does not tell")
+    convert.add_argument("--solids", action="store_true", help="in a .dxf, also draw the members' sections in 3D")
 
     check = command("check", "Say what was read, mended and ignored, and what is wrong, without solving.")
     add_outputs(
         check, "a marked copy (.dxf), a picture (.png, .svg), a starter mapping file (.toml) or .json", "findings"
     )
+
+    text = "Write a starter drawing, with the layers and blocks of the conventions."
+    template = subparsers.add_parser("template", help=text, description=text, allow_abbrev=False)
+    template.set_defaults(run=commands.template)
+    template.add_argument("-o", "--output", type=Path, default=Path("template.dxf"), metavar="FILE.dxf")
+    template.add_argument("--units", choices=LENGTHS, default="mm", help="the drawing's unit (default: mm)")
 
     text = "Install the workbench into FreeCAD."
     install = subparsers.add_parser("install-workbench", help=text, description=text, allow_abbrev=False)

@@ -49,7 +49,7 @@ def convert(arguments: Namespace) -> int:
         validate(reading.model)
         if os.path.exists(target) and target.samefile(arguments.input) and target.suffix.lower() != ".json":
             raise InputError("the output would replace the input, and hold its model alone. Name another file with -o.")
-        content, warnings = outputs.model_content(target, reading, arguments.to)
+        content, warnings = outputs.model_content(target, reading, arguments.to, arguments.solids)
     save({target: content})
     print(f"{arguments.input}: {describe_model(reading.model)}")
     lost = ["The file's displacements are a result, and are not part of a model."] * bool(reading.displacements)
@@ -90,6 +90,17 @@ def check(arguments: Namespace) -> int:
     if errors:
         with naming(source):
             raise InputError("\n".join(errors))
+    return 0
+
+
+def template(arguments: Namespace) -> int:
+    from dxfbridge.template import template as content
+
+    outputs.require_endings([arguments.output], [".dxf"])
+    if os.path.exists(arguments.output):
+        raise InputError(f"{arguments.output}: this file exists, and may hold your work. Delete it, or name another.")
+    save({arguments.output: content(arguments.units)})
+    _conclude([], [arguments.output])
     return 0
 
 

@@ -37,11 +37,11 @@ def is_drawing(reading: Reading) -> bool:
     return hasattr(reading, "file")
 
 
-def model_content(path: Path, reading: Reading, to: str | None = None) -> tuple[bytes, list[str]]:
+def model_content(path: Path, reading: Reading, to: str | None = None, solids: bool = False) -> tuple[bytes, list[str]]:
     """The content, and warnings of what the format could not hold."""
     if not to and path.suffix.lower() == ".fcstd":
         return _document(reading), []
-    return export(reading.model, path, to)
+    return export(reading.model, path, to, solids)
 
 
 def _document(reading: Reading, result: Result | None = None) -> bytes:
@@ -79,7 +79,7 @@ def _drawn(
     from dxfbridge.writer import blank_drawing, surroundings, with_scenes
 
     if isinstance(reading, DrawingReading):
-        return with_scenes(reading.file, scenes_among(surroundings(reading)), 1 / reading.scale.metres, replaces)
+        return with_scenes(reading.file, scenes_among(surroundings(reading)), 1 / reading.to_model, replaces)
     scenes = scenes_among(None)
     return with_scenes(blank_drawing(reading.model.units.length, scenes), scenes, 1.0, replaces)
 

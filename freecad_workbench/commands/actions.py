@@ -11,7 +11,7 @@ from freecad_workbench.panels.base import show_message, tell
 from freecad_workbench.panels.importing import LayerPanel, imported
 from freecad_workbench.panels.qt import QtWidgets
 from freecad_workbench.panels.solving import ResultPanel, SolvePanel
-from freecad_workbench.scripting.exchange import is_drawing
+from freecad_workbench.scripting.exchange import is_drawing, read_input
 from freecad_workbench.scripting.selection import picked
 from solver.model.errors import counted
 
@@ -62,7 +62,7 @@ def import_file(document: Document) -> None:
     if name:
         is_dxf = is_drawing(Path(name))
         target = App.newDocument() if of_kind(document, "Node") else document
-        if is_dxf:
+        if is_dxf and not getattr(read_input(name), "is_stored", False):
             LayerPanel(target, Path(name)).show()
         else:
             imported(target, scripting.import_file(target, name))

@@ -72,12 +72,12 @@ def _support(sheet: Sheet, layer: str, at: Floats, support: Support, away: Float
         sheet.line(layer, points, faint=True)
 
 
-def draw_loads(sheet: Sheet, layer: str, factors: Mapping[str, float]) -> None:
+def draw_loads(sheet: Sheet, layer: str, factors: Mapping[str, float], named: bool = True) -> None:
     """The loads of these cases, added up. Self weight is left to the heading."""
     model, frame = sheet.model, sheet.frame
     load = loading(model, frame, factors, self_weight=False)
     nodes = np.flatnonzero(load.nodal.any(axis=1))
-    named = len(nodes) + len(load.point_bar) + len(load.line_bar) <= 2 * MOST_LABELS
+    named &= len(nodes) + len(load.point_bar) + len(load.line_bar) <= 2 * MOST_LABELS
     _line_loads(sheet, layer, load, named)
     places, forces = load.as_point_forces(frame)
     for row in [*nodes, *(len(frame.xyz) + np.arange(len(load.point_bar)))]:

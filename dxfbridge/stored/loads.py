@@ -1,0 +1,69 @@
+"""The loads of a stored model whose texts still stand where they stood on their node or bar."""
+
+from typing import Any
+
+import numpy as np
+
+from dxfbridge.conventions import meaning_of
+from dxfbridge.items import Item
+from dxfbridge.load_text import NAMES, parse_load
+from dxfbridge.stored.xdata import Stored, index_of
+from solver.model.arrays import Floats, dot, norm
+from solver.model.errors import InputError
+from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS
+from solver.model.model import Model
+from solver.model.units import Units
+
+
+def in_units(keys: dict[str, Any], units: Units) -> dict[str, Any]:
+    """A load text's keys, from kN and m."""
+    return {
+        key: np.multiply(value, Units().size(NAMES[key]) / units.size(NAMES[key])).tolist() if key in NAMES else value
+        for key, value in keys.items()
+    }
+
+
+def case_of(stored: Stored, layer: str) -> str:
+    known = {name.upper(): case for name, case in stored.cases.items()}
+    return known.get(layer.upper(), meaning_of(layer).case)
+
+
+def kept_load(stored: Stored, item: Item, model: Model, tolerance: float) -> dict[str, Any] | None:
+    """The load's keys, or None if it must be placed anew."""
+    old, (text, anchor) = stored.model, stored.loads[index_of(item)]
+    keys = old.loads[index_of(item)].keys()
+    before: list[Any]
+    after: list[Any]
+    if "node" in keys:
+        before, after = ([each.nodes.get(keys["node"])] for each in (old, model))
+        allowed = {*NODE_LOADS, *FREEDOMS}
+    elif "bar" in keys and keys["bar"] in model.bars:
+        before, after = ([each.nodes[node] for node in each.bars[keys["bar"]].nodes] for each in (old, model))
+        allowed = {"axes", *(NODE_LOADS if "at" in keys else (*LINE_LOADS, "from", "to", "temperature", "gradient"))}
+    elif "self_weight" in keys:
+        before, after, allowed = [anchor], [item.points[0]], {"self_weight"}
+    else:
+        return None
+    if after[0] is None or not _follows(np.array(before), np.array(after), np.array(anchor), item, tolerance):
+        return None
+    if item.text.strip() != text:
+        try:
+            edited = parse_load(item.text)
+        except InputError:
+            return None
+        if not edited.keys() <= allowed:
+            return None
+        keys = {key: keys[key] for key in keys.keys() & {"node", "bar", "at", "history"}} | in_units(
+            edited, model.units
+        )
+    return keys | {"case": case_of(stored, item.layer)}
+
+
+def _follows(before: Floats, after: Floats, anchor: Floats, item: Item, tolerance: float) -> bool:
+    """Whether the text has moved just as its node has, or as its bar has without turning or ending before it."""
+    if norm(item.anchor - after[0] - (anchor - before[0])) > tolerance:
+        return False
+    if len(before) == 1:
+        return True
+    way, along = (before[1] - before[0]) / norm(before[1] - before[0]), after[1] - after[0]
+    return bool(norm(np.cross(way, along)) <= tolerance and dot(way, along) >= dot(way, anchor - before[0]) - tolerance)

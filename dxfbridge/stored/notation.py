@@ -1,0 +1,100 @@
+"""How a model is said in the names of layers and in texts."""
+
+import re
+from collections.abc import Collection
+from itertools import count
+
+import numpy as np
+
+from dxfbridge.conventions import meaning_of
+from dxfbridge.load_text import NAMES
+from solver.model.freedoms import FREEDOMS, held_by, moving_freedoms
+from solver.model.loads import DEFAULT_CASE, Load
+from solver.model.model import Model
+from solver.model.parts import Bar, Support
+from solver.model.units import FORCE, MOMENT, Units
+
+OTHER_SUPPORT = "SUPPORT_OTHER"
+
+
+def _number(value: float) -> str:
+    return np.format_float_positional(value + 0.0, precision=12, fractional=False, trim="-")
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    names = (name + f"_{number}" * (number > 1) for number in count(1))
+    return next(each for each in names if each.upper() not in map(str.upper, taken))
+
+
+def keys_of(bar: Bar) -> dict[str, str]:
+    """What a layer says of a bar."""
+    return {key: value for key in ("kind", "section", "material") if (value := getattr(bar, key))}
+
+
+def conventional_layer(model: Model, keys: dict[str, str]) -> str | None:
+    """The name that says just these keys to a reader with no stored model, if there is one."""
+    words, section = [keys["kind"].upper()], model.sections.get(keys.get("section", ""))
+    if keys.get("material") in model.materials or (section and not section.given.keys() <= {"Mp", "Np"}):
+        return None
+    for key, dimension in (("Mp", MOMENT), ("Np", FORCE)):
+        if section and key in section.given:
+            words.append(
+                key.upper() + _number(section.given[key] * model.units.size(dimension) / Units().size(dimension))
+            )
+    words += [keys[key] for key in ("section", "material")[bool(section) :] if key in keys]
+    name = "_".join(words)
+    is_read = ("section" in meaning_of(name).bar) == ("section" in keys)
+    return name if is_read and re.fullmatch(r"[\w .+-]+", name) else None
+
+
+def member_layers(model: Model) -> dict[str, dict[str, str]]:
+    layers: dict[str, dict[str, str]] = {}
+    for keys in map(dict, dict.fromkeys(tuple(keys_of(bar).items()) for bar in model.bars.values())):
+        name = re.sub(r"[^\w.+-]", "_", "_".join([keys["kind"].upper(), *list(keys.values())[1:]]))[:100]
+        meaning = meaning_of(name)
+        if meaning.role != "member" or meaning.bar.get("kind", "beam") != keys["kind"]:
+            name = f"{keys['kind'].upper()}_SECTION"
+        layers[_unused(conventional_layer(model, keys) or name, layers)] = keys
+    return layers
+
+
+def case_layers(model: Model) -> dict[str, str]:
+    layers: dict[str, str] = {}
+    for case in model.cases():
+        name = "LOAD" if case == DEFAULT_CASE else "LOAD_" + re.sub(r"[^\w .+-]", "_", case)[:100].strip()
+        layers[_unused(name, layers)] = case
+    return layers
+
+
+def support_layer(model: Model, support: Support) -> str:
+    moving = {FREEDOMS[index] for index in moving_freedoms(model.plane)}
+    for kind in () if support.springs or support.angle or support.axes else ("fixed", "pinned", "roller"):
+        if set(held_by(kind, model.plane, model.up)) == moving & {*support.fixed}:
+            return f"SUPPORT_{kind.upper()}"
+    return OTHER_SUPPORT
+
+
+def is_pin(model: Model, freedoms: Collection[str]) -> bool:
+    return set(freedoms) == ({"rz"} if model.plane else {"ry", "rz"})
+
+
+def load_text(model: Model, load: Load) -> str:
+    keys, values = load.keys(), []
+    for key in (key for key in NAMES if key in keys):
+        unit = model.units.name(NAMES[key]).replace("·", "*")
+        value = "..".join(map(_number, np.ravel(keys[key])))
+        values.append(f"{key.title() if key[0] in 'fm' and len(key) == 2 else key}={value} {unit}".strip())
+    return " ".join(["; ".join(values), keys.get("axes", "")]).strip()
+
+
+def settings_lines(model: Model) -> list[str]:
+    lines = [f"title = {model.title}"] * bool(model.title.strip())
+    lines += [f"units = {model.units.length}", f"plane = {model.plane or 'none'}", f"up = {model.up}"]
+    for key, value in model.analysis.items():
+        if not isinstance(value, dict):
+            text = ", ".join(value) if isinstance(value, tuple) else value
+            lines.append(f"{'analysis' if key == 'type' else key} = {text}")
+    for name, factors in model.combinations.items():
+        terms = " + ".join(f"{factor:.12g} * {case}" for case, factor in factors.items() if case in model.cases())
+        lines.append(f"{name} = {terms.replace('+ -', '- ')}")
+    return lines

@@ -1,0 +1,62 @@
+"""Finds the model that is stored in a drawing, and applies the drawing's settings to it."""
+
+from typing import Any
+
+from dxfbridge.items import Item
+from dxfbridge.layers import Layers
+from dxfbridge.log import Log
+from dxfbridge.mapping import Mapping
+from dxfbridge.scale import Scale
+from dxfbridge.settings_text import Settings, add_analysis, read_settings
+from dxfbridge.stored.reading import Follower
+from dxfbridge.stored.xdata import Stored, is_mark, unpacked
+from solver.model.errors import InputError
+from solver.model.model import Model
+
+
+def stored_in(items: list[Item], mapping: Mapping, log: Log) -> Stored | None:
+    """Afterwards, only the items of that model have XDATA."""
+    stamp, stored = unpacked([item for item in items if is_mark(item)]) or (None, None)
+    foreign = next((item for item in items if is_mark(item) and item.xdata[2] != stamp), None)
+    if foreign:
+        text = (
+            "it comes from a model that is not stored in this drawing. Only what is drawn of it, and its like, counts."
+        )
+        log.add("warning", "stored", text, foreign)
+    for item in items:
+        item.xdata = item.xdata if is_mark(item) and item.xdata[2] == stamp else ()
+    if stored and (mapping.members or mapping.supports or mapping.loads or any(mapping.tables.values())):
+        raise InputError(f"the drawing holds a stored model, to which {mapping.name} cannot apply. Leave that out.")
+    return stored
+
+
+def followed_model(
+    stored: Stored,
+    layers: Layers,
+    members: list[Item],
+    properties: dict[str, dict[str, Any]],
+    settings: Settings,
+    scale: Scale,
+    log: Log,
+) -> Model:
+    old, general = stored.model, settings.general
+    if scale.unit != old.units.length:
+        raise InputError(f"the model that is stored in the drawing is in {old.units.length}. Keep that unit.")
+    plane = general.get("plane", old.plane)
+    old.plane, old.up = None if plane == "none" else plane, general.get("up", old.up)
+    model = Follower(stored, layers, members, scale, log).model(properties, general)
+    if _lines(layers) != stored.settings:
+        model.title, model.combinations = general.get("title", ""), {}
+        unsaid = {key: value for key, value in old.analysis.items() if isinstance(value, dict)}
+        add_analysis(model, settings, {"analysis": unsaid}, log)
+    return model
+
+
+def settings_of(stored: Stored | None, layers: Layers, log: Log) -> Settings:
+    """Stored settings that nobody has changed are not read, since names in them need not follow the conventions."""
+    is_unchanged = stored and _lines(layers) == stored.settings
+    return read_settings([] if is_unchanged else layers.items(layers.with_role("settings")), log)
+
+
+def _lines(layers: Layers) -> list[str]:
+    return [line for item in layers.items(layers.with_role("settings")) for line in item.text.split("\n")]

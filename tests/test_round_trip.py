@@ -1,0 +1,201 @@
+"""A model that is written as a drawing reads back whole, and follows edits to what is drawn."""
+
+import ezdxf
+import pytest
+from helpers import CASES, ROOT, collapse, elastic, lost_records, solved
+
+import rotula
+from solver.formats.model_file import to_dict
+
+MODELS = [path for path in sorted(CASES.rglob("*.json")) if "expect" not in path.name and "refuse" not in path.name]
+
+
+@pytest.mark.parametrize("path", [ROOT / "tests" / "data" / "every_key.json", *MODELS], ids=lambda path: path.stem)
+def test_every_key_comes_back(path, cli):
+    assert cli("convert", path, "-o", "m.dxf", "--solids").status == 0
+    model = rotula.read("m.dxf")
+    assert (to_dict(model), model.warnings) == (to_dict(rotula.read(path)), [])
+    assert not ezdxf.readfile("m.dxf").audit().has_errors
+
+
+def test_awkward_names_stay_text(cli):
+    names = ["=1+1", "<script>", '"); import os', "LOAD", "a\\P^J%%d", "load"]
+    model = rotula.Model(length="in", force="kip", plane="XY", title="two\nlines = {x}")
+    for index, name in enumerate(names):
+        model.add_node(name, 100 * index, 0)
+        model.add_section(name, Mp=1 + index)
+        model.add_load(node=name, fy=-1, case=name)
+        model.add_combination(f"c = {name}", {name: 2})
+        if index:
+            model.add_bar(name, names[index - 1], name, section=name)
+    rotula.write("m.dxf", model)
+    assert to_dict(rotula.read("m.dxf")) == to_dict(model)
+
+
+class Edit:
+    """A portal in cm, with keys that no drawing shows."""
+
+    def __init__(self):
+        self.model = model = rotula.Model(length="cm", plane="XY")
+        model.add_section("s", A=50, I=8000)
+        for name, place in zip("ABCD", ((0, 0), (0, 300), (600, 300), (600, 0)), strict=True):
+            model.add_node(name, *place)
+        keys = {"section": "s", "material": "S275"}
+        model.add_bar("left", "A", "B", **keys)
+        model.add_bar("beam", "B", "C", springs={"start": {"rz": 1e6}}, releases={"end": ["rz"]}, **keys)
+        model.add_bar("right", "D", "C", label="post", releases={"end": ["ux"]}, **keys)
+        model.add_support("A", "fixed")
+        model.add_support("D", ["ux", "uy"], springs={"rz": 5e5})
+        model.add_load(node="B", fx=20, case="W")
+        model.add_load(bar="beam", qy=[-0.1, -0.3], case="G")
+        model.add_load(bar="beam", at=10, fy=-5, case="G")
+        model.add_combination("ULS", {"G": 1.35, "W": 1.5})
+        rotula.write("m.dxf", model)
+        self.document = ezdxf.readfile("m.dxf")
+        self.space = self.document.modelspace()
+        self.left, self.beam, self.right = self.space.query("LINE[layer=='BEAM_s_S275']")
+        self.wind, self.spread, self.force = self.space.query("MTEXT[layer ? 'LOAD.*']")
+        self.fixed, self.sprung = self.space.query("INSERT")
+        self.pin, self.slide = self.space.query("CIRCLE")
+        (self.settings,) = self.space.query("MTEXT[layer=='SETTINGS']")
+
+    def copy(self, *entities, by):
+        for entity in entities:
+            self.space.add_entity(entity.copy().translate(*by, 0))
+
+    def delete(self, *entities):
+        for entity in entities:
+            self.space.delete_entity(entity)
+
+    def read(self):
+        self.document.saveas("edited.dxf")
+        return to_dict(rotula.read("edited.dxf"))
+
+
+@pytest.fixture
+def edit(cli):
+    return Edit()
+
+
+def test_moving_everything_changes_only_the_coordinates(edit):
+    for entity in edit.space:
+        entity.translate(1000, 50, 0)
+    expected = to_dict(edit.model)
+    expected["nodes"] = {name: [x + 1000, y + 50, 0] for name, (x, y, _) in expected["nodes"].items()}
+    assert edit.read() == expected
+
+
+def test_a_stretched_frame_keeps_its_names_and_keys(edit):
+    for entity in (edit.right, edit.sprung, edit.pin, edit.slide):
+        entity.translate(200, 0, 0)
+    edit.beam.dxf.end = (800, 300)
+    expected = to_dict(edit.model)
+    expected["nodes"] |= {"C": [800, 300, 0], "D": [800, 0, 0]}
+    assert edit.read() == expected
+
+
+def test_a_copy_gets_new_names_and_the_same_keys(edit):
+    edit.copy(edit.beam, edit.right, edit.sprung, edit.pin, edit.slide, edit.spread, by=(600, 0))
+    found, before = edit.read(), to_dict(edit.model)
+    assert found["nodes"] == before["nodes"] | {"1": [1200, 300, 0], "2": [1200, 0, 0]}
+    copies = {"1": before["bars"]["beam"] | {"nodes": ["C", "1"]}, "2": before["bars"]["right"] | {"nodes": ["2", "1"]}}
+    assert found["bars"] == before["bars"] | copies
+    assert found["supports"]["2"] == before["supports"]["D"]
+    assert found["loads"][3:] == [{"bar": "1", "qy": pytest.approx([-0.1, -0.3]), "case": "G"}]
+
+
+def test_what_is_deleted_is_gone(edit):
+    edit.delete(edit.right, edit.slide, edit.sprung, edit.pin, edit.force)
+    found = edit.read()
+    assert [list(found[group]) for group in ("nodes", "bars", "supports")] == [["A", "B", "C"], ["left", "beam"], ["A"]]
+    assert "releases" not in found["bars"]["beam"] and len(found["loads"]) == 2
+
+
+def test_a_load_whose_bar_is_deleted_is_not_dropped(edit):
+    edit.delete(edit.beam, edit.pin)
+    with pytest.raises(rotula.InputError, match="reaches no member"):
+        edit.read()
+
+
+def test_edited_texts_and_layers_win(edit):
+    edit.force.text, edit.spread.text = "Fy=-7,5; Mz=2", "qy=-12 kN/m; from=1 m"
+    edit.wind.dxf.layer, edit.fixed.dxf.layer, edit.left.dxf.layer = "LOAD_G", "SUPPORT_PINNED", "COLUMN_MP30"
+    edit.settings.text = "analysis = buckling\\PULS = 2 G"
+    found = edit.read()
+    assert found["loads"] == [
+        {"node": "B", "fx": 20, "case": "G"},
+        {"bar": "beam", "qy": pytest.approx(-0.12), "from": 100, "case": "G"},
+        {"bar": "beam", "at": 10, "fy": -7.5, "mz": 200, "case": "G"},
+    ]
+    assert found["supports"]["A"] == {"fixed": ["ux", "uy"]}
+    assert found["sections"][found["bars"]["left"]["section"]] == {"Mp": 3000}
+    assert (found["combinations"], found["analysis"]) == ({"ULS": {"G": 2}}, {"type": "buckling"})
+
+
+def test_a_new_line_splits_the_bar_that_it_meets_and_loads_stay(edit):
+    edit.space.add_line((300, 0), (300, 300), {"layer": "BEAM_s_S275"})
+    edit.space.add_point((300, 0), {"layer": "SUPPORT_PINNED"})
+    edit.space.add_text("Fx=3", height=10, dxfattribs={"layer": "LOAD_w", "insert": (305, 150)})
+    found = edit.read()
+    assert found["bars"]["1"] == {"nodes": ["2", "1"], "section": "s", "material": "S275"}
+    assert [found["bars"][name].keys() & {"springs", "releases"} for name in ("beam", "2")] == [
+        {"springs"},
+        {"releases"},
+    ]
+    assert found["loads"][-1] == {"bar": "1", "at": 150, "fx": 3, "case": "W"}
+    reactions = solved(rotula.read("edited.dxf"))["reactions"].values()
+    assert sum(each["fy"] for each in reactions) == pytest.approx(1.35 * 125)
+
+
+def test_results_go_into_it_in_its_own_unit(edit, cli):
+    assert cli("solve", "m.dxf", "-o", "r.dxf").status == 0
+    assert lost_records("m.dxf", "r.dxf") == [] and to_dict(rotula.read("r.dxf")) == to_dict(edit.model)
+    curves = ezdxf.readfile("r.dxf").modelspace().query("LWPOLYLINE[layer=='RESULT_DEFORMED']")
+    assert (600, 0) in [tuple(round(value, 6) for value in curve[0][:2]) for curve in curves]
+
+
+def test_without_its_xdata_a_drawing_is_read_only_if_it_says_all(edit, cli):
+    with pytest.raises(rotula.InputError, match="needs stored model"):
+        edit.delete(*edit.space.query("POINT"))
+        edit.read()
+    rotula.write("plain.dxf", rotula.read(ROOT / "samples" / "portal.dxf"))
+    document = ezdxf.readfile("plain.dxf")
+    for entity in document.modelspace():
+        entity.discard_xdata("ROTULA")
+    document.saveas("bare.dxf")
+    assert collapse(rotula.read("bare.dxf")).load_factor == pytest.approx(
+        collapse(rotula.read("plain.dxf")).load_factor
+    )
+
+
+def test_nodes_that_touch_without_joining_cannot_follow_a_new_line(cli):
+    rotula.write("m.dxf", elastic({"A": (0, 0), "B": (3, 0), "C": (3, 0), "D": (6, 0)}, "AB CD", {"A": "fixed"}))
+    document = ezdxf.readfile("m.dxf")
+    document.modelspace().add_line((0, 0), (0, 3), {"layer": "BAR_IPE300"})
+    document.save()
+    assert "touch other parts" in cli("solve", "m.dxf").err
+
+
+def test_temperature_settlement_and_part_loads_can_be_drawn(cli):
+    document = ezdxf.new(units=6)
+    document.modelspace().add_line((0, 0), (6, 0), {"layer": "BEAM_IPE300_S275"})
+    for text, x in (("uy=-5 mm", 0), ("temperature=20; gradient=5", 2), ("qy=-3; from=1; to=250 cm", 4)):
+        document.modelspace().add_text(text, height=0.1, dxfattribs={"layer": "LOAD", "insert": (x, 0.1)})
+    document.modelspace().add_point((0, 0), {"layer": "SUPPORT_FIXED"})
+    document.saveas("d.dxf")
+    assert to_dict(rotula.read("d.dxf"))["loads"] == [
+        {"node": "1", "uy": -0.005},
+        {"bar": "1", "temperature": 20, "gradient": 5},
+        {"bar": "1", "qy": -3, "from": 1, "to": 2.5},
+    ]
+
+
+@pytest.mark.parametrize("unit", ["mm", "ft"])
+def test_the_template_solves_with_its_blocks_and_replaces_nothing(cli, unit):
+    assert cli("template", "--units", unit).status == 0
+    document = ezdxf.readfile("template.dxf")
+    document.modelspace().add_blockref("FORCE", (0, 0), {"layer": "LOAD_W"}).add_auto_attribs({"FX": "10"})
+    document.save()
+    reactions = cli("solve", "template.dxf", "-a", "linear", "--json").json["results"]["ULS"]["reactions"].values()
+    assert [sum(each[key] for each in reactions) for key in ("fx", "fy")] == pytest.approx([-45, 1.35 * 90])
+    assert "exists" in cli("template").err
