@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo freecad test lint schema bench
+.PHONY: demo programs test lint schema bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -19,14 +19,15 @@ demo: $(VENV)/installed
 	$(BIN)/rotula solve samples/portal.dxf -o build/portal-result.dxf -o build/portal-result.png
 	@echo "Open build/portal-result.dxf in a CAD program, or look at build/portal-result.png."
 
-# The tests run the real FreeCAD, on a virtual screen.
-freecad:
+# The tests run the real FreeCAD, on a virtual screen, and CalculiX and Chromium.
+programs:
 	@command -v freecad >/dev/null && command -v xvfb-run >/dev/null && command -v xdotool >/dev/null \
+		&& command -v ccx >/dev/null && command -v chromium >/dev/null \
 		&& /usr/bin/python3 -c "import scipy" 2>/dev/null \
 		|| { $(AS_ROOT) apt-get update -qq && $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-			freecad python3-scipy xvfb xauth xdotool >/dev/null; }
+			freecad python3-scipy xvfb xauth xdotool calculix-ccx chromium >/dev/null; }
 
-test: $(VENV)/installed-dev freecad
+test: $(VENV)/installed-dev programs
 	$(BIN)/python -m pytest -n 2
 
 lint: $(VENV)/installed-dev
@@ -39,7 +40,8 @@ schema: $(VENV)/installed
 	$(BIN)/python -c "import json; from solver.formats.model_file import schema; print(json.dumps(schema(), indent=1))" \
 		> solver/formats/model.schema.json
 
-bench: $(VENV)/installed-dev freecad
+bench: $(VENV)/installed-dev programs
 	$(BIN)/python benchmarks/collapse.py
 	$(BIN)/python benchmarks/linear.py
+	$(BIN)/python benchmarks/batch.py
 	$(BIN)/python benchmarks/workbench.py

@@ -16,6 +16,7 @@ from solver.model.findings import Finding
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _NUMERIC = types.BYTES | types.INT16 | types.INT32 | types.INT64 | types.DOUBLE
+_HEADER = ("$ACADVER", "$DWGCODEPAGE", "$HANDSEED", "$INSUNITS")
 _FOLLOWERS = ("SECTION", "ENDSEC", "EOF", "VERTEX", "SEQEND", "ATTRIB")
 
 
@@ -54,9 +55,21 @@ def _recovered(file: TagFile) -> Drawing | None:
         return None
 
 
+def _needed(file: TagFile) -> Iterator[int]:
+    """The tags, without the classes and most of the header: in a small drawing those are a third of the work."""
+    for record in file.records:
+        if (record.kind, record.section) == ("SECTION", "HEADER"):
+            yield from (record.start, record.start + 1)
+            for index in sorted(file.header[name] for name in _HEADER if name in file.header):
+                yield from (index - 1, index) if record.start < index < record.stop else ()
+        elif (record.kind, record.section) != ("CLASS", "CLASSES"):
+            yield from range(record.start, record.stop)
+
+
 def _tags(file: TagFile) -> Iterator[DXFTag]:
     encoding = file.encoding
-    for index, (code, value) in enumerate(zip(file.codes, file.values, strict=True)):
+    for index in _needed(file):
+        code, value = file.codes[index], file.values[index]
         if code in _NUMERIC:
             yield DXFTag(code, value if file.binary else value.decode("latin-1").replace(",", "."))
         elif file.binary and code in types.BINARY_DATA:

@@ -7,8 +7,9 @@ from solver.formats import model_file
 from solver.model.errors import InputError
 from solver.model.model import Model
 
-FORMATS = ("json", "dxf", "wincollapse", "mef")
-_BY_ENDING = {".json": "json", ".dxf": "dxf", ".slt": "mef"}
+FORMATS = ("json", "dxf", "wincollapse", "wincollapse-simple", "mef", "opensees", "calculix")
+_BY_ENDING = {".json": "json", ".dxf": "dxf", ".slt": "mef", ".py": "opensees", ".inp": "calculix"}
+ENDINGS = {to: ending for ending, to in _BY_ENDING.items()} | {"wincollapse": ".txt", "wincollapse-simple": ".dat"}
 
 
 def export(model: Model, path: Path, to: str | None = None, solids: bool = False) -> tuple[bytes, list[str]]:
@@ -23,6 +24,6 @@ def export(model: Model, path: Path, to: str | None = None, solids: bool = False
 
         return drawing_of(model, solids), []
     if to in FORMATS:
-        text, warnings = import_module(f"solver.formats.{to}_writer").dumps(model)
-        return text.replace("\n", "\r\n").encode(), warnings
-    raise InputError(f"{path}: the ending does not tell the format. Use .json, .dxf, .slt or .FCStd, or give --to.")
+        text, warnings = import_module(f"solver.formats.{to.replace('-', '_')}_writer").dumps(model)
+        return text.replace("\n", "\n" if to in ("opensees", "calculix") else "\r\n").encode(), warnings
+    raise InputError(f"{path}: the ending does not tell the format. Use .json, .dxf, .FCStd or another, or give --to.")

@@ -71,12 +71,19 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("-a", "--analysis", metavar="TYPE", help=f"the type of analysis: {', '.join(TYPES)}")
     solve.add_argument("--load", action="append", metavar="NAME", help="a load case or combination; may be repeated")
     add_outputs(
-        solve, "a .dxf, .json, .png, .svg or .FCStd to write; may be repeated (default: INPUT-result.dxf)", "result"
+        solve,
+        "a .dxf, .json, .html, .csv, .png, .svg or .FCStd to write; may be repeated (default: INPUT-result.dxf)",
+        "result",
     )
 
     convert = command("convert", "Write a model in another format.")
     convert.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="a .json, .dxf, .slt (MEF) or .FCStd to write"
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="a .json, .dxf, .FCStd, .slt (MEF), .py (OpenSees) or .inp (CalculiX) to write",
     )
     convert.add_argument("--to", choices=FORMATS, help="the format, where the ending does not tell")
     convert.add_argument("--solids", action="store_true", help="in a .dxf, also draw the members' sections in 3D")
@@ -85,6 +92,18 @@ def _parser() -> argparse.ArgumentParser:
     add_outputs(
         check, "a marked copy (.dxf), a picture (.png, .svg), a starter mapping file (.toml) or .json", "findings"
     )
+
+    text = "Convert or solve many files, and write DIR/summary.csv."
+    batch = subparsers.add_parser("batch", help=text, description=text, allow_abbrev=False)
+    batch.set_defaults(run=commands.batch)
+    batch.add_argument("paths", nargs="+", metavar="PATH", help="a file, a folder or a glob")
+    batch.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the outputs")
+    batch.add_argument("--to", choices=FORMATS, help="the format to convert to (default: json, unless --solve)")
+    batch.add_argument("--solve", action="store_true", help="analyse each file")
+    batch.add_argument("-a", "--analysis", metavar="TYPE", help="the type of analysis, in place of each model's own")
+    batch.add_argument("-j", "--jobs", type=int, metavar="N", help="how many processes (default: one for each core)")
+    batch.add_argument("--resume", action="store_true", help="skip the files whose outputs are up to date")
+    _add_reading_options(batch)
 
     text = "Write a starter drawing, with the layers and blocks of the conventions."
     template = subparsers.add_parser("template", help=text, description=text, allow_abbrev=False)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
-from dxfbridge.inputs import Options, naming, require_sound
+from dxfbridge.inputs import Options, naming
 from rotula import outputs
 from rotula.checking import all_findings, check_report, describe_findings
-from rotula.sources import open_source
+from rotula.sources import open_source, sound_source
 from solver import analyses
 from solver.formats.reading import Reading
 from solver.formats.saving import require_writable, save
@@ -25,7 +25,7 @@ def solve(arguments: Namespace) -> int:
     source, targets = arguments.input, arguments.output
     outputs.require_endings(targets, outputs.RESULT_ENDINGS)
     with naming(source):
-        reading = _sound_input(arguments)
+        reading = sound_source(arguments.input, _options(arguments))
         model = reading.model
         _protect(source, reading, targets)
         model.set_analysis(type=arguments.analysis, load=arguments.load or None)
@@ -45,7 +45,7 @@ def convert(arguments: Namespace) -> int:
     target = arguments.output
     require_writable(target)
     with naming(arguments.input):
-        reading = _sound_input(arguments)
+        reading = sound_source(arguments.input, _options(arguments))
         validate(reading.model)
         if os.path.exists(target) and target.samefile(arguments.input) and target.suffix.lower() != ".json":
             raise InputError("the output would replace the input, and hold its model alone. Name another file with -o.")
@@ -93,6 +93,22 @@ def check(arguments: Namespace) -> int:
     return 0
 
 
+def batch(arguments: Namespace) -> int:
+    from dxfbridge.mapping import read_mapping
+    from rotula.batch import run_batch
+    from rotula.batch.pool import cores
+    from rotula.batch.task import Order
+
+    if arguments.jobs is not None and arguments.jobs < 1:
+        raise InputError("-j needs a number of processes from 1 up.")
+    if arguments.map:
+        read_mapping(arguments.map)  # so that a fault in it is said once
+    order = Order(arguments.out, arguments.to, arguments.solve, arguments.analysis, _options(arguments))
+    counts = run_batch(arguments.paths, order, arguments.jobs or cores(), arguments.resume)
+    _conclude([", ".join(f"{count} {status}" for status, count in counts.items())], [arguments.out / "summary.csv"])
+    return int(counts["failed"] > 0)
+
+
 def template(arguments: Namespace) -> int:
     from dxfbridge.template import template as content
 
@@ -118,13 +134,6 @@ def install_workbench(arguments: Namespace) -> int:
 
 def _options(arguments: Namespace) -> Options:
     return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
-
-
-def _sound_input(arguments: Namespace) -> Reading:
-    reading = open_source(arguments.input, _options(arguments))
-    require_sound(reading)
-    reading.model.warnings = digest(reading.findings, "warning")
-    return reading
 
 
 def _protect(source: Path, reading: Reading, targets: list[Path]) -> None:

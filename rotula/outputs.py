@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from solver.scene.parts import Scene
     from solver.scene.sheet import Surroundings
 
-RESULT_ENDINGS = (".dxf", ".json", ".png", ".svg", ".FCStd")
-MODEL_ENDINGS = (".json", ".dxf", ".slt", ".FCStd")
+RESULT_ENDINGS = (".dxf", ".json", ".html", ".csv", ".png", ".svg", ".FCStd")
+MODEL_ENDINGS = (".json", ".dxf", ".slt", ".py", ".inp", ".FCStd")
 CHECK_ENDINGS = (".dxf", ".json", ".png", ".svg", ".toml")
 
 
@@ -55,6 +55,14 @@ def result_content(path: Path, reading: Reading, result: Result) -> bytes:
         return as_json(result.to_dict()).encode()
     if path.suffix.lower() == ".fcstd":
         return _document(reading, result)
+    if path.suffix.lower() == ".html":
+        from solver.report.page import report
+
+        return report(reading.model, result)
+    if path.suffix.lower() == ".csv":
+        from solver.report.spreadsheet import result_csv
+
+        return result_csv(reading.model, result)
     from solver.scene.results import result_scenes
 
     return _drawn(path, reading, lambda around: result_scenes(reading.model, result, around), "RESULT_")

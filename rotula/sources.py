@@ -5,12 +5,21 @@ from pathlib import Path
 from dxfbridge import inputs
 from solver.formats.reading import Reading
 from solver.formats.text import read_bytes
+from solver.model.findings import digest
 
 
-def open_source(path: Path, options: inputs.Options) -> Reading:
-    data = read_bytes(path)
+def open_source(path: Path, options: inputs.Options, data: bytes | None = None) -> Reading:
+    data = data or read_bytes(path)
     if not data.startswith(b"PK\x03\x04"):
         return inputs.open_input(path, options, data)
     from freecad_workbench.outside.fcstd import read_document
 
     return inputs.with_options(read_document(data), options)
+
+
+def sound_source(path: Path, options: inputs.Options, data: bytes | None = None) -> Reading:
+    """Raises its errors, and puts its warnings on the model."""
+    reading = open_source(path, options, data)
+    inputs.require_sound(reading)
+    reading.model.warnings = digest(reading.findings, "warning")
+    return reading

@@ -97,6 +97,9 @@ class _Drawer:
             text, at = notation.load_text(self.model, load), self._anchor(load)
             lift = stacked[tuple(at)] + lifts.get(type(load), 3 if has_spread else 1)
             is_left = hasattr(load, "node") and sheet.view.flat(at)[0] < sheet.box[0, 0] + sheet.height
+            if isinstance(load, LineLoad):  # the text runs downhill
+                across, rise = sheet.view.flat(sheet.view.origin + self.frame.axes[self.frame.bar_index[load.bar], 0])
+                is_left, lift = across * rise > 1e-3, lift - 2 * (abs(across) < 0.1)
             entity = self.draft.text(layers[load.case], [f" {text} ", *[" "] * lift], at, 9 if is_left else 7)
             stacked[tuple(at)] += 1
             self._marks.append((entity, "load", index))
@@ -112,7 +115,7 @@ class _Drawer:
                 )
             for name, (start, end) in zip(frame.bar_names, frame.ends, strict=True):
                 beside = sheet.view.shift(sheet.height * np.array([0.3, -0.4]))
-                self.draft.text("NUMBERS", [f"({name})"], 0.4 * start + 0.6 * end + beside, 1, 0.7)
+                self.draft.text("NUMBERS", [f"({name})"], 0.3 * start + 0.7 * end + beside, 1, 0.7)
 
     def _needs_storing(self, supports: list[str]) -> bool:
         """Whether what is drawn would be another structure without the XDATA."""

@@ -20,6 +20,8 @@ _EXPORTS = {
     "DXF drawing (*.dxf)": ".dxf",
     "WinCollapse file (*.txt)": ".txt",
     "MEF file (*.slt)": ".slt",
+    "OpenSeesPy script (*.py)": ".py",
+    "CalculiX input (*.inp)": ".inp",
 }
 _TEXT_FORMATS = {".txt": "wincollapse", ".dat": "wincollapse"}
 
@@ -76,15 +78,23 @@ def import_displacements(document: Document) -> None:
 
 
 def export_file(document: Document) -> None:
-    scripting.to_model(document)  # so that a fault shows before a name is asked for
-    dialog = QtWidgets.QFileDialog(Gui.getMainWindow(), "Export the model", "", ";;".join(_EXPORTS))
-    dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
-    dialog.setDefaultSuffix("json")
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_EXPORTS[chosen][1:]))
-    if (dialog.exec if hasattr(dialog, "exec") else dialog.exec_)():
-        path = Path(dialog.selectedFiles()[0])
+    if path := _file_to_save(document, "Export the model", _EXPORTS):
         _warn(scripting.export_file(document, path, _TEXT_FORMATS.get(path.suffix.lower())))
         tell([f"Wrote {path}"])
+
+
+def write_report(document: Document) -> None:
+    if path := _file_to_save(document, "Write a report", {"Web page (*.html)": ".html"}):
+        SolvePanel(document, report=path).show()
+
+
+def _file_to_save(document: Document, title: str, kinds: dict[str, str]) -> Path | None:
+    scripting.to_model(document)  # so that a fault shows before a name is asked for
+    dialog = QtWidgets.QFileDialog(Gui.getMainWindow(), title, "", ";;".join(kinds))
+    dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
+    dialog.setDefaultSuffix(next(iter(kinds.values()))[1:])
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(kinds[chosen][1:]))
+    return Path(dialog.selectedFiles()[0]) if (dialog.exec if hasattr(dialog, "exec") else dialog.exec_)() else None
 
 
 def _file_to_open(title: str, kinds: str) -> str:

@@ -69,6 +69,7 @@ TOOLBARS = {
             "SolveSelected", "Solve selected bars", "Solve the selected bars alone", actions.solve_selected, "part"
         ),
         Command("Results", "Results", "Choose what to show of the results, and scale the deformation", ResultPanel),
+        Command("Report", "Report", "Solve, and write a report that can be printed", actions.write_report),
         Command("Clear", "Clear results", "Remove all results", scripting.clear_results),
     ],
     "Rotula: edit": [
@@ -96,7 +97,9 @@ TOOLBARS = {
             actions.import_file,
             starts=True,
         ),
-        Command("Export", "Export", "Write a DXF drawing, or a model, WinCollapse or MEF file", actions.export_file),
+        Command(
+            "Export", "Export", "Write a DXF drawing, a model file, or another program's input", actions.export_file
+        ),
         Command(
             "Displacements",
             "Import displacements",

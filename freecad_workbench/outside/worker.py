@@ -41,6 +41,10 @@ def _solve(request: dict[str, Any], folder: Path) -> Any:
 
     model = from_dict(request["model"])
     model.warnings = request["warnings"]
+    if request.get("report"):
+        from solver.report.page import report
+
+        return report(model, solve(model, progress)).decode()
     return result_views(model, solve(model, progress), from_dict(request["whole"]) if request["whole"] else None)
 
 

@@ -1,17 +1,20 @@
 """Solving in another process, with progress and cancel; and looking at the results."""
 
+from pathlib import Path
+
 import FreeCADGui as Gui
 
 from freecad_workbench.bridge.results import PARTS
 from freecad_workbench.objects.base import Document, Object, of_kind
 from freecad_workbench.objects.result import part_of
 from freecad_workbench.outside.jobs import Job
-from freecad_workbench.panels.base import CANCEL, CLOSE, Panel
+from freecad_workbench.panels.base import CANCEL, CLOSE, Panel, tell
 from freecad_workbench.panels.qt import QtCore, QtWidgets
 from freecad_workbench.scripting.selection import picked
 from freecad_workbench.scripting.solving import model_to_solve, show_results
 from freecad_workbench.views import camera
 from solver.formats.model_file import to_dict
+from solver.formats.saving import save
 from solver.model.errors import InputError, NoAnswerError
 
 _STEPS = 50  # of the slider, for a scale of one
@@ -21,10 +24,18 @@ _SWITCHES = {role: label for role, label in PARTS.items() if not role[-1].isdigi
 class SolvePanel(Panel):
     title, symbol, buttons = "Solve", "solve", CANCEL
 
-    def __init__(self, document: Document, bars: list[Object] | None = None) -> None:
+    def __init__(self, document: Document, bars: list[Object] | None = None, report: Path | None = None) -> None:
+        """With `report`, the result goes to that file, and not into the document."""
+        self._report = report
         model, whole, self._solved = model_to_solve(document, bars)
         self.job: Job | None = Job(
-            {"action": "solve", "model": to_dict(model), "whole": whole and to_dict(whole), "warnings": model.warnings}
+            {
+                "action": "solve",
+                "model": to_dict(model),
+                "whole": whole and to_dict(whole),
+                "warnings": model.warnings,
+                "report": bool(report),
+            }
         )
         super().__init__(document)
 
@@ -44,7 +55,10 @@ class SolvePanel(Panel):
             job.close()
             if is_done:
                 self.close()
-                ResultPanel(self.document).show()
+                if self._report:
+                    tell([f"Wrote {self._report}"])
+                else:
+                    ResultPanel(self.document).show()
 
     def _take(self, job: Job) -> None:
         Gui.Selection.clearSelection()
@@ -55,6 +69,9 @@ class SolvePanel(Panel):
                 if node.Number in error.nodes:
                     Gui.Selection.addSelection(node)
             raise InputError(f"{error}{' The nodes that move are selected.' * bool(error.nodes)}") from None
+        if self._report:
+            save({self._report: views.encode()})
+            return
         before = self._parts()
         show_results(self.document, views, self._solved)
         if self._parts() != before:

@@ -19,7 +19,7 @@ from freecad_workbench.scripting.properties import (
     set_supports,
 )
 from freecad_workbench.scripting.reshaping import delete, delete_model, join, mend, reverse, split, split_at_crossings
-from freecad_workbench.scripting.solving import clear_results, solve
+from freecad_workbench.scripting.solving import clear_results, solve, write_report
 
 __all__ = [
     "bars_from_edges",
@@ -50,4 +50,5 @@ __all__ = [
     "split_at_crossings",
     "step",
     "to_model",
+    "write_report",
 ]

@@ -67,7 +67,7 @@ def import_file(document: Document, path: Place, **options: Any) -> list[str]:
 
 
 def export_file(document: Document, path: Place, to: str | None = None) -> list[str]:
-    """Writes the model as `json`, `dxf`, `wincollapse` or `mef`; by default the ending tells. Returns the warnings."""
+    """Writes the model in a format of `rotula convert --to`; by default the ending tells. Returns the warnings."""
     if (to or Path(path).suffix.lower()[1:]) == "dxf" and (lack := missing("ezdxf")):
         raise InputError(lack)
     model = checked_model(document)

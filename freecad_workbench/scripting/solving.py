@@ -1,6 +1,8 @@
 """Solving the model, or some of its bars."""
 
 import copy
+import os
+from pathlib import Path
 
 from freecad_workbench.bridge import results
 from freecad_workbench.bridge.document import checked_model, fingerprint
@@ -9,6 +11,7 @@ from freecad_workbench.objects.base import Document, Object
 from freecad_workbench.scripting.selection import Objects, names, required
 from solver import analyses
 from solver.analyses.progress import Progress
+from solver.formats.saving import save
 from solver.model.errors import counted
 from solver.model.model import Model
 from solver.model.validation import as_names
@@ -20,6 +23,14 @@ def solve(document: Document, bars: Objects = None, progress: Progress | None = 
 
     model, whole, solved = model_to_solve(document, bars)
     return show_results(document, result_views(model, analyses.solve(model, progress), whole), solved)
+
+
+def write_report(document: Document, path: str | os.PathLike[str]) -> None:
+    """Solves the model, and writes the HTML report."""
+    from solver.report.page import report
+
+    model = model_to_solve(document)[0]
+    save({Path(path): report(model, analyses.solve(model))})
 
 
 def model_to_solve(document: Document, bars: Objects = None) -> tuple[Model, Model | None, str]:

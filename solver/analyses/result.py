@@ -66,6 +66,8 @@ class Exhibit:
     hinges: Sequence[Hinge] = ()
     forces: Forces | None = None
     stress_ratios: Floats | None = None  # by bar; NaN where it is not known
+    applied: Mapping[str, float] = field(default_factory=dict)  # the factors on the cases that the reactions balance
+    is_displaced: bool = False  # they do so on the displaced shape
 
 
 class LoadResult(ABC):
@@ -90,6 +92,10 @@ class Result:
     warnings: tuple[str, ...]
     results: Mapping[str, Any]  # of LoadResult
 
+    @property
+    def governing(self) -> str:
+        return min(self.results, key=lambda name: self.results[name].reserve)
+
     def exhibits(self) -> list[Exhibit]:
         """Those of the governing load come first."""
         names = sorted(self.results, key=lambda name: self.results[name].reserve)
@@ -101,8 +107,7 @@ class Result:
         found = {"format": RESULT_FORMAT, "analysis": self.analysis, "units": dict(vars(self.units))}
         found |= {"warnings": list(self.warnings), "results": results}
         if len(results) > 1 and all("displacements" in result for result in results.values()):
-            governing = min(results, key=lambda name: self.results[name].reserve)
-            found["envelope"] = {"governing": governing, **envelope(results)}
+            found["envelope"] = {"governing": self.governing, **envelope(results)}
         return found
 
 

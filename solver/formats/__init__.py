@@ -20,3 +20,9 @@ def read_text(text: str, length: str | None = None) -> Reading:
         f"this is not a DXF drawing, a JSON model file, or a WinCollapse or MEF file: it starts with {first!r}. "
         "Remove anything that stands before the data, or save it in one of those formats."
     )
+
+
+def is_model(text: str) -> bool:
+    """Whether it is meant as one, sound or not."""
+    is_ours = text.lstrip().startswith("{") and '"nodes"' in text and '"results"' not in text[:2000]
+    return is_ours or wincollapse.is_full(text) or wincollapse.is_simple(text) or mef.is_mef(text)

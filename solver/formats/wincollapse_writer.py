@@ -25,14 +25,12 @@ _HEADINGS = {
 
 def dumps(model: Model) -> tuple[str, list[str]]:
     """The text, and warnings of what it could not hold. The model's one load set is written with its factors."""
-    sets = load_sets(model)
-    if len(sets) > 1 or any(each.constant for each in sets):
-        raise InputError(f"{_TARGET} holds one load, with no constant part. Choose one under the analysis's 'load'.")
+    factors = only_load(model)
     if model.plane not in (None, "XY") or any(
         bar.kind != "beam" or bar.roll or bar.y_toward for bar in model.bars.values()
     ):
         raise InputError(f"{_TARGET} holds beams with no roll, in plane XY or in space. Save a model file instead.")
-    simple, factors = with_simple_loads(model, _TARGET), sets[0].factors if sets else {}
+    simple = with_simple_loads(model, _TARGET)
     numbers = {name: number for number, name in enumerate(simple.nodes, 1)}
     forces = {name: np.zeros(6) for name in simple.nodes}
     spread = {name: np.zeros((2, 6)) for name in simple.bars}
@@ -63,7 +61,14 @@ def dumps(model: Model) -> tuple[str, list[str]]:
         for name, rows in blocks.items()
         for line in ("*****", name, f"/{len(rows)}", f"*{_HEADINGS[name]}", "/", *rows)
     ]
-    return "\n".join([*lines, "*****", ""]), _warnings(model, factors)
+    return "\n".join([*lines, "*****", ""]), warnings_of(model, factors)
+
+
+def only_load(model: Model) -> dict[str, float]:
+    sets = load_sets(model)
+    if len(sets) > 1 or any(each.constant for each in sets):
+        raise InputError(f"{_TARGET} holds one load, with no constant part. Choose one under the analysis's 'load'.")
+    return sets[0].factors if sets else {}
 
 
 def _properties(model: Model, bar: Bar) -> tuple[list[float], list[float]]:
@@ -76,7 +81,7 @@ def _properties(model: Model, bar: Bar) -> tuple[list[float], list[float]]:
     return [area, 0, 0, major, minor, 0, 0, 0, 0, 0, *moduli], [material.fu or 0.0, fy, *elastic]
 
 
-def _warnings(model: Model, factors: dict[str, float]) -> list[str]:
+def warnings_of(model: Model, factors: dict[str, float]) -> list[str]:
     warnings = left_out(model, _TARGET, ("springs", "prestress", "divisions"))
     if unused := [case for case in model.cases() if case not in factors]:
         warnings.append(f"Left out, since they are not in the load that was written: cases {some(unused)}.")

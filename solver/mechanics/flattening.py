@@ -47,11 +47,11 @@ def with_simple_loads(model: Model, target: str) -> Model:
     return simple
 
 
-def left_out(model: Model, target: str, bar_keys: Collection[str]) -> list[str]:
+def left_out(model: Model, target: str, bar_keys: Collection[str], supports: bool = True) -> list[str]:
     """Warnings for masses, springs, skew supports, and those of a bar's keys that the target has no place for."""
     lost = {f"'{key}' of bars": [name for name, bar in model.bars.items() if getattr(bar, key)] for key in bar_keys}
     lost["masses at nodes"] = list(model.masses)
-    for key in ("springs", "angle", "axes"):
+    for key in ("springs", "angle", "axes") if supports else ():
         lost[f"'{key}' of the supports at nodes"] = [
             name for name, each in model.supports.items() if getattr(each, key)
         ]

@@ -20,7 +20,8 @@ _MOST_PIXELS = 40e6
 
 def picture(scenes: Sequence[Scene], ending: str) -> bytes:
     """`ending` is "png" or "svg"."""
-    text = float(np.median([label.height for scene in scenes for label in scene.labels]))
+    heights = [label.height for scene in scenes for label in scene.labels]
+    text = float(np.median(heights)) if heights else float(np.ptp(scenes[0].extent(), axis=0).max()) / 100
     boxes = [scene.extent() + np.outer([-2, 2], [text, text]) for scene in scenes]
     left, right = min(box[0, 0] for box in boxes), max(box[1, 0] for box in boxes)
     depths = np.array([np.ptp(box[:, 1]) for box in boxes])

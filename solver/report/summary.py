@@ -31,7 +31,7 @@ def describe_result(result: Result) -> str:
             *(f"  {line}" for line in (*exhibit.lines, *_hinges(exhibit, result.units.length))),
         ]
     if len(result.results) > 1:
-        lines += ["", f"Governing load: {min(result.results, key=lambda name: result.results[name].reserve)}"]
+        lines += ["", f"Governing load: {result.governing}"]
     return "\n".join([*lines, "", *exhibits[0].notes])
 
 

@@ -25,9 +25,8 @@ def result_scenes(model: Model, result: Result, around: Surroundings | None = No
     return [_scene(model, exhibit, exhibits, result.warnings, around) for exhibit in exhibits]
 
 
-def _scene(
-    model: Model, own: Exhibit, every: list[Exhibit], warnings: Sequence[str], around: Surroundings | None
-) -> Scene:
+def unheaded(model: Model, own: Exhibit, around: Surroundings | None) -> tuple[Sheet, float]:
+    """All but the heading, and how many times displacements are magnified."""
     sheet = Sheet(own.name, model, own.frame, around)
     sheet.scene.layers += RESULT_LAYERS
     if around is None:
@@ -38,7 +37,13 @@ def _scene(
         draw_loads(sheet, "LOADS", own.factors)
     if own.forces:
         _draw_forces(sheet, own, own.forces)
+    return sheet, magnification
 
+
+def _scene(
+    model: Model, own: Exhibit, every: list[Exhibit], warnings: Sequence[str], around: Surroundings | None
+) -> Scene:
+    sheet, magnification = unheaded(model, own, around)
     lines = [(sheet.model.title, 1.2)] * bool(sheet.model.title) + [(own.headline, 1.7), (" ".join(own.lines), 1.0)]
     if around and len(every) > 1:
         lines.append((f"On layers of their own: {some([each.name for each in every if each is not own])}.", 1.0))

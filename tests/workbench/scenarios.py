@@ -172,6 +172,8 @@ def every_command(user):
     for name in ("model.json", "model.dxf", "model.txt"):
         user.press("Export", FOLDER / name)
     assert "bending alone" in user.dismiss()
+    user.press("Report", FOLDER / "report.html")
+    user.wait(until=lambda: not user.panel)
     user.press("Displacements", FOLDER / "result.json")
     assert ours("Result")[0].Group[0].Shape.BoundBox.XMax > 18500
     user.ok()

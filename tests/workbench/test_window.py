@@ -35,6 +35,7 @@ def test_every_command(window, cli, tmp_path):
     assert [collapse(rotula.read(name)).load_factor for name in ("model.json", "model.dxf")] == pytest.approx(
         [factor] * 2, rel=1e-6
     )
+    assert f"Collapse load factor for ULS: {factor:.4g}" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert factor < collapse(rotula.read("model.txt")).load_factor < 1.01 * factor
 
 

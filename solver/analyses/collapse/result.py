@@ -53,4 +53,5 @@ class Collapse(LoadResult):
         headline = f"Collapse load factor{for_load(name)}: {self.load_factor:#.4g}".rstrip(".")
         figures = {"LoadFactor": self.load_factor, "LowerBound": self.lower_bound, "UpperBound": self.upper_bound}
         parts = (self.factors, self.frame, self.shape, figures)
-        return [Exhibit(name, headline, lines, notes, *parts, hinges=self.hinges, forces=self.forces)]
+        applied = {case: own * (1 if case in self.constant else self.load_factor) for case, own in self.factors.items()}
+        return [Exhibit(name, headline, lines, notes, *parts, hinges=self.hinges, forces=self.forces, applied=applied)]

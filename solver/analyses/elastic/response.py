@@ -34,6 +34,7 @@ class Response(LoadResult):
     curves: Floats = field(repr=False)  # global displacements as quintics, by segment
     stresses: Floats = field(repr=False)  # (bars, 2)
     ratios: Floats = field(repr=False)
+    is_displaced: bool
 
     @property
     def reserve(self) -> float:
@@ -127,6 +128,8 @@ class Response(LoadResult):
                 *parts,
                 forces=self.forces,
                 stress_ratios=self.ratios if figures else None,
+                applied=self.factors,
+                is_displaced=self.is_displaced,
             )
         ]
 
@@ -157,4 +160,4 @@ def response_of(state: State, title: str, factors: Mapping[str, float]) -> Respo
         checked_imbalance(state),
         elastic.model.analysis.get("stations", 0),
     )
-    return Response(*head, frame, shape, forces, curves, stresses, ratios)
+    return Response(*head, frame, shape, forces, curves, stresses, ratios, geometric is not None)

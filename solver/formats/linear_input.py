@@ -1,0 +1,79 @@
+"""A model in the terms of other programs' linear analysis: plain elements, and loads at their ends."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.analyses.elastic.structure import Applied, Elastic
+from solver.analyses.load_sets import load_sets, unapplied_loads
+from solver.mechanics import statics
+from solver.mechanics.flattening import left_out
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, T
+from solver.mechanics.system import System
+from solver.model.arrays import Floats
+from solver.model.errors import InputError
+from solver.model.model import Model
+
+EQUIVALENT = (
+    "Loads on bars are written as the equivalent forces at their ends. Displacements are exact, but the "
+    "other program's forces in those bars lack the loads' own part."
+)
+
+
+@dataclass(frozen=True)
+class PlainLoad:
+    name: str
+    nodal: Floats  # (nodes, 6)
+    on_ends: Floats  # (bars, 2, 6), global: what does the same to a bar's ends as its own loads do
+    uniform: Floats  # (bars, 3), local: the part of those loads that is even over the whole bar
+    settlements: Floats  # (nodes, 6), global
+
+
+class LinearInput:
+    """`faults` are more things that the target cannot hold, each with whether the model has it."""
+
+    def __init__(self, model: Model, target: str, faults: Mapping[str, object]) -> None:
+        self.model, self.elastic = model, Elastic(model)
+        self.frame, rigidities = self.elastic.frame, self.elastic.rigidities
+        always = {"cables": self.frame.is_cable.any(), "sliders": model.sliders}
+        always["unsymmetric sections"] = rigidities.compliance[:, MY, MZ].any()
+        for fault in (text for text, found in (always | dict(faults)).items() if found):
+            raise InputError(f"{target} cannot hold {fault}. Save a model file instead.")
+        sets, counts = load_sets(model, constant=False), np.ones(len(model.bars), dtype=int)
+        if not sets:
+            raise InputError(f"{target} runs a linear analysis, and needs a load. Add one.")
+        system = System(self.frame, rigidities.compliance, self.elastic.restraints, self.elastic.ties, counts)
+        self.loads = [self._plain(Applied(self.elastic, system, each.name, each.factors)) for each in sets]
+        self.warnings = left_out(model, target, ("divisions",), supports=False) + unapplied_loads(model, sets)
+        if model.histories:
+            self.warnings.append(f"Left out, since {target} is static: the load histories.")
+        if model.analysis.get("type") != "linear":
+            self.warnings.append("The file runs a linear analysis, whatever the model's own type.")
+
+    def values(self, bar: int) -> tuple[float, float, list[float]]:
+        """E, G, and the A, As, As_minor, J, I_minor and I that give the bar's stiffness. Zero stands for none."""
+        rigidities = self.elastic.rigidities
+        material, compliance = rigidities.kinds[rigidities.kind[bar]][1], rigidities.compliance[bar].diagonal()
+        young = material.E or 0.0
+        shear = material.G or young / (2 + 2 * (0.3 if material.nu is None else material.nu))
+        moduli = zip((N, VY, VZ, T, MY, MZ), (young, shear, shear, shear, young, young), strict=True)
+        return (
+            young,
+            shear,
+            [1 / (modulus * compliance[force]) if compliance[force] else 0.0 for force, modulus in moduli],
+        )
+
+    def _plain(self, applied: Applied) -> PlainLoad:
+        frame, system, load = self.frame, applied.system, applied.loading
+        held = statics.basic_field(
+            frame, applied.segments, -np.einsum("eij,ej->ei", system.stiffness, applied.deformations)
+        )
+        local = Field(applied.segments, applied.spans + held).at_ends() * statics.FACE * [[1.0], [-1.0]]
+        on_ends = frame.to_global(np.arange(len(local)), local.reshape(-1, 2, 2, 3)).reshape(-1, 2, 6)
+        is_even = (np.diff(load.line_range)[:, 0] == frame.length[load.line_bar]) & ~np.ptp(load.line_q, axis=1).any(
+            axis=1
+        )
+        uniform = np.zeros((len(local), 3))
+        np.add.at(uniform, load.line_bar[is_even], load.line_q[is_even, 0])
+        return PlainLoad(applied.name, load.nodal, on_ends, uniform, applied.start[: load.nodal.size].reshape(-1, 6))

@@ -1,0 +1,163 @@
+"""A model and its result as tables, for the report and for spreadsheets."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.analyses.result import Exhibit
+from solver.formats.model_file import plain
+from solver.mechanics.loading import loading
+from solver.model import units as u
+from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES, NODE_LOADS, moving_freedoms
+from solver.model.model import Model
+
+Cell = str | float | None
+Rows = Iterable[Sequence[Cell]]
+_OF_SECTIONS = {"A": u.Dimension(length=2), **dict.fromkeys(("I", "I_minor", "J"), u.Dimension(length=4))}
+_STRENGTHS = {"Mp": u.MOMENT, "Np": u.FORCE}
+_OF_MATERIALS = {"E": u.STRESS, "G": u.STRESS, "nu": u.NUMBER, "fy": u.STRESS, "density": u.DENSITY, "alpha": u.NUMBER}
+
+
+class Table(NamedTuple):
+    title: str
+    headings: Sequence[str]
+    rows: list[Sequence[Cell]]
+    is_computed: bool = False  # its least values may be round-off
+
+
+def _table(title: str, headings: Sequence[str], rows: Rows, is_computed: bool = False) -> Table:
+    """Without the columns that are empty."""
+    found = list(rows)
+    kept = [index for index in range(len(headings)) if any(row[index] not in (None, "") for row in found)]
+    return Table(title, [headings[i] for i in kept], [[row[i] for i in kept] for row in found], is_computed)
+
+
+def _headed(units: u.Units, dimensions: Mapping[str, u.Dimension]) -> list[str]:
+    return [f"{key} ({units.name(own)})" if units.name(own) else key for key, own in dimensions.items()]
+
+
+def said(value: Any, without: Sequence[str] = ()) -> str:
+    """Keys of a model file, in a line."""
+    if isinstance(value, Mapping):
+        inner = {key: f"({said(own)})" if isinstance(own, Mapping) else said(own) for key, own in value.items()}
+        return "; ".join(f"{key} {text}" for key, text in inner.items() if key not in without)
+    if isinstance(value, list | tuple):
+        return ", ".join(f"({said(each)})" if isinstance(each, list | tuple) else said(each) for each in value)
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def model_tables(model: Model) -> list[Table]:
+    units, axes = model.units, [axis for axis in "XYZ" if axis in (model.plane or "XYZ")]
+    pairs = list(dict.fromkeys((bar.section, bar.material) for bar in model.bars.values() if bar.section))
+    nodes: Rows = (
+        [name, *(point["XYZ".index(axis)] for axis in axes), said(plain(model.supports.get(name, {})))]
+        for name, point in model.nodes.items()
+    )
+    bars: Rows = (
+        [
+            name,
+            *bar.nodes,
+            bar.kind,
+            bar.section,
+            bar.material,
+            said(plain(bar), ("nodes", "kind", "section", "material", "layer")),
+        ]
+        for name, bar in model.bars.items()
+    )
+    sections: Rows = (
+        [
+            name,
+            material,
+            *map(own.value, _OF_SECTIONS),
+            *(own.strength(key, model.material(material).fy) for key in _STRENGTHS),
+        ]
+        for name, material in pairs
+        for own in [model.section(name or "")]
+    )
+    materials: Rows = (
+        [name, *(getattr(model.material(name), key) for key in _OF_MATERIALS)]
+        for name in dict.fromkeys(material for _, material in pairs if material)
+    )
+    loads: Rows = (
+        [load.case, keys.get("node"), keys.get("bar"), said(keys, ("case", "node", "bar"))]
+        for load in model.loads
+        for keys in [load.keys()]
+    )
+    sums = (
+        [name, " + ".join(f"{factor:g} × {case}" for case, factor in own.items())]
+        for name, own in model.combinations.items()
+    )
+    tables = [
+        _table("Nodes", ["node", *(f"{axis} ({units.length})" for axis in axes), "support"], nodes),
+        _table("Bars", ["bar", "start", "end", "kind", "section", "material", "also"], bars),
+        _table("Rigid links", ["link"], ([said(plain(link))] for link in model.links)),
+        _table("Sections", ["section", "material", *_headed(units, _OF_SECTIONS | _STRENGTHS)], sections),
+        _table("Materials", ["material", *_headed(units, _OF_MATERIALS)], materials),
+        _table(f"Loads ({units.force}, {units.length})", ["case", "node", "bar", "value"], loads),
+        _table("Combinations", ["name", "sum"], sums),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
+    units, frame, moving = model.units, exhibit.frame, list(moving_freedoms(model.plane))
+    lengths = [f"{key} ({units.length if index < 3 else 'rad'})" for index, key in enumerate(FREEDOMS)]
+    hinges: Rows = (
+        [f"H{number}", each.bar, each.at, *each.xyz, each.rotation, each.extension]
+        for number, each in enumerate(exhibit.hinges, 1)
+    )
+    moves = ([name, *row] for name, row in zip(frame.node_names, exhibit.shape.nodes[:, moving].tolist(), strict=True))
+    tables = [
+        _table(
+            "Hinges",
+            ["hinge", "bar", *(f"{key} ({units.length})" for key in ("at", *"XYZ")), "rotation", "extension"],
+            hinges,
+            True,
+        ),
+        _table("Displacements", ["node", *(lengths[index] for index in moving)], moves, True)
+        if exhibit.is_to_scale
+        else _table("Shape, to no scale", ["node", *(FREEDOMS[index] for index in moving)], moves, True),
+    ]
+    if exhibit.forces:
+        tables += _force_tables(model, exhibit, moving)
+    if exhibit.stress_ratios is not None:
+        ratios = zip(frame.bar_names, exhibit.stress_ratios.tolist(), strict=True)
+        tables.append(
+            _table("Largest normal stress over fy", ["bar", "ratio"], (row for row in ratios if row[1] >= 0), True)
+        )
+    return [table for table in tables if table.rows]
+
+
+def _force_tables(model: Model, exhibit: Exhibit, moving: list[int]) -> list[Table]:
+    assert exhibit.forces
+    frame, forces, dimensions = exhibit.frame, exhibit.forces, [u.FORCE] * 3 + [u.MOMENT] * 3
+    outer, inner = (
+        _headed(model.units, dict(zip(names, dimensions, strict=True))) for names in (NODE_LOADS, INTERNAL_FORCES)
+    )
+    values = np.stack([*forces.field.at_ends().swapaxes(0, 1), *forces.field.extremes()], axis=1)
+    used = np.flatnonzero(np.abs(values).max(axis=(0, 1)) > 1e-12 * np.abs(values).max())
+    in_bars = (
+        [name, where, *row]
+        for name, own in zip(frame.bar_names, values[..., used].tolist(), strict=True)
+        for where, row in zip(("start", "end", "least", "greatest"), own, strict=True)
+    )
+    reactions = (
+        [frame.node_names[node], *forces.reactions[node, moving].tolist()] for node in np.flatnonzero(forces.supported)
+    )
+    sums = []
+    for places, each in (loading(model, frame, exhibit.applied).as_point_forces(frame), (frame.xyz, forces.reactions)):
+        arms = places - frame.xyz[0]
+        sums.append(np.append(each[:, :3].sum(axis=0), (each[:, 3:] + np.cross(arms, each[:, :3])).sum(axis=0)))
+    checked = [index for index in moving if index < 3 or not exhibit.is_displaced]
+    balance = zip(("loads", "reactions", "sum"), (*sums, sums[0] + sums[1]), strict=True)
+    return [
+        _table("Reactions", ["node", *(outer[index] for index in moving)], reactions, True),
+        _table(
+            "Equilibrium" + f", with moments about node {frame.node_names[0]}" * (checked[-1] >= 3),
+            ["of", *(outer[index] for index in checked)],
+            ([name, *row[checked].tolist()] for name, row in balance),
+            True,
+        ),
+        _table("Forces in the bars", ["bar", "where", *(inner[index] for index in used)], in_bars, True),
+    ]
