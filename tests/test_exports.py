@@ -94,7 +94,7 @@ def test_in_calculix(source, cli):
         assert_moves_alike(rotula.read(source), in_calculix(), 1e-5)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_random_space_frame_in_calculix(seed, cli):
     data = random_space_frame(seed) | {
         "links": [],

@@ -101,6 +101,8 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
         ('"supports"', '"suports"', "Did you mean 'supports'?"),
         ('"format":1', '"format":2', "newer Rotula"),
         ('"analysis"', '"combinations":{"U":{"G":1}},"analysis"', "there is no load case 'G'"),
+        ('"collapse"', '"motion","duration":100,"dt":1e-9', "1e+11 time steps"),
+        ('"collapse"', '"linear","stations":9000000', "past the limit"),
         ('"collapse"}}', '"coll', "cut short"),
     ],
 )

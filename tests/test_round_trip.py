@@ -112,9 +112,18 @@ def test_what_is_deleted_is_gone(edit):
 
 
 def test_a_load_whose_bar_is_deleted_is_not_dropped(edit):
-    edit.delete(edit.beam, edit.pin)
-    with pytest.raises(rotula.InputError, match="reaches no member"):
+    edit.delete(edit.beam, edit.pin, edit.force)
+    edit.space.add_line((0, 300), (600, 250), {"layer": "BEAM_s_S275"})
+    with pytest.raises(rotula.InputError, match="bar beam is gone"):
         edit.read()
+
+
+def test_a_load_that_its_node_has_left_is_named(edit):
+    edit.left.dxf.end, edit.right.dxf.end = (0, 400), (600, 400)
+    for entity in (edit.beam, edit.spread, edit.force, edit.pin, edit.slide):
+        entity.translate(0, 100, 0)
+    assert edit.read()["loads"][-1] == {"bar": "left", "at": 300, "fx": 20, "case": "W"}
+    assert "was on node B" in rotula.read("edited.dxf").warnings[0]
 
 
 def test_edited_texts_and_layers_win(edit):

@@ -7,10 +7,13 @@ import numpy as np
 from dxfbridge.conventions import meaning_of
 from dxfbridge.items import Item
 from dxfbridge.load_text import NAMES, parse_load
+from dxfbridge.log import Log
+from dxfbridge.skeleton import Skeleton
 from dxfbridge.stored.xdata import Stored, index_of
 from solver.model.arrays import Floats, dot, norm
 from solver.model.errors import InputError
 from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS
+from solver.model.loads import Load
 from solver.model.model import Model
 from solver.model.units import Units
 
@@ -57,6 +60,19 @@ def kept_load(stored: Stored, item: Item, model: Model, tolerance: float) -> dic
             edited, model.units
         )
     return keys | {"case": case_of(stored, item.layer)}
+
+
+def check_left_behind(stored: Stored, item: Item, now: list[Load], model: Model, skeleton: Skeleton, log: Log) -> None:
+    """A text that has stayed while its bar or node went must not slip unnoticed onto a neighbour."""
+    before, anchor = stored.model.loads[index_of(item)], stored.loads[index_of(item)][1]
+    for key, group in (("node", model.nodes), ("bar", model.bars)):
+        name = getattr(before, key, None)
+        if name is None or norm(item.anchor - anchor) > skeleton.scale.tolerance:
+            continue
+        if name not in group and skeleton.frame.index.nearest(item.anchor).distance[0] > skeleton.scale.near:
+            raise InputError(f"reaches no member, since {key} {name} is gone. Move it to where it acts, or delete it.")
+        if all(getattr(load, key, None) != name for load in now):
+            log.add("warning", "load-moved", f"this load was on {key} {name}, and now acts on what is nearest.", item)
 
 
 def _follows(before: Floats, after: Floats, anchor: Floats, item: Item, tolerance: float) -> bool:

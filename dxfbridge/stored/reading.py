@@ -17,7 +17,7 @@ from dxfbridge.mending_report import report_mending
 from dxfbridge.scale import Scale
 from dxfbridge.skeleton import Skeleton, skeleton_of
 from dxfbridge.stored import notation
-from dxfbridge.stored.loads import case_of, in_units, kept_load
+from dxfbridge.stored.loads import case_of, check_left_behind, in_units, kept_load
 from dxfbridge.stored.members import Members, add_members, split_at_stops
 from dxfbridge.stored.xdata import Stored, index_of, marked
 from dxfbridge.symbols import drawn_supports, symbol_places
@@ -197,11 +197,14 @@ class Follower:
                 own: dict[str, Any] = {
                     "case": case if case in spelling.values() else spelling.setdefault(case.lower(), case)
                 }
-                if any(marked([load.item], "load")) and index_of(load.item) < len(self.old.loads):
+                count = len(model.loads)
+                if is_marked := any(marked([load.item], "load")) and index_of(load.item) < len(self.old.loads):
                     own["history"] = self.old.loads[index_of(load.item)].history
                 for entry in placer.place(load):
                     if "bar" not in entry or bars[entry["bar"]]:  # else its line's fault has been logged
                         assembly.add_load(model, in_units(entry, model.units) | own, nodes, bars)
+                if is_marked:
+                    check_left_behind(self.stored, load.item, model.loads[count:], model, skeleton, self.log)
 
     def _finish(self, model: Model) -> None:
         """Restores the stored order, and drops what has lost its entity or its node."""

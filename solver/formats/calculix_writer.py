@@ -60,6 +60,7 @@ class _Deck:
             self.lines += [_comment("node", name) for name in frame.node_names[tag - 1 : tag]] + [_row(tag, *xyz)]
         self.lines += ["*USER ELEMENT, TYPE=U1, NODES=2, INTEGRATION POINTS=2, MAXDOF=6"] * bool(frame.is_beam.any())
         self._bars()
+        self._anchor_joints()
         for terms in self.equations:
             self.lines += ["*EQUATION", str(len(terms)), *(_row(*term) for term in terms)]
         self._steps()
@@ -77,15 +78,13 @@ class _Deck:
                 ]
                 resisted[node] += groups[1].T @ groups[1]
                 twist = self._twist_stiffness(bar) if side else 0.0
+                if twist or len(groups[0]) + len(groups[1]) < 6:
+                    self.places += [self.places[node]] * (1 + bool(twist))
+                    self.tips[bar, side] = tip = len(self.places) - bool(twist)
+                    self._tie(groups[0], 1, tip, node + 1)
+                    self._tie(groups[1], 4, tip, node + 1, frame.axes[bar, 0] * bool(twist))
                 if twist:
-                    groups[1] = frame.axes[bar, 1:][~released[4:]]
-                if len(groups[0]) + len(groups[1]) < 6:
-                    self.places.append(self.places[node])
-                    self.tips[bar, side] = len(self.places)
-                    for first, rows in zip((1, 4), groups, strict=True):
-                        self._tie(rows, first, len(self.places), node + 1)
-                if twist:
-                    self._add_twist(bar, twist)
+                    self.twists[bar] = (len(self.places), twist)
         for node in np.unique(frame.nodes[frame.is_beam]):
             self._tie(linalg.null_space(resisted[node], 1e-10).T, 4, node + 1)
 
@@ -99,22 +98,13 @@ class _Deck:
             return 0.0
         return float(shear / self.frame.length[bar] / (1 / torsion - 1 / (minor + major)))
 
-    def _add_twist(self, bar: int, stiffness: float) -> None:
-        self.places.append(self.places[self.frame.nodes[bar, 1]])
-        self.twists[bar] = (len(self.places), stiffness)
-        pairs = ((self.tips[bar, 1], 1), (self.frame.nodes[bar, 1] + 1, -1))
-        terms = [
-            (tag, 4 + axis, sign * value) for tag, sign in pairs for axis, value in enumerate(self.frame.axes[bar, 0])
-        ]
-        self.equations.append([(len(self.places), 1, 1.0), *(term for term in terms if abs(term[2]) > 1e-12)])
-
     @staticmethod
     def _kept(axes: Floats, released: Flags, moving: Flags) -> Floats:
         """The directions in which an end follows its node: those not released, and those out of the plane."""
         return linalg.orth(np.vstack([axes[~released], np.eye(3)[~moving], np.zeros(3)]).T).T
 
-    def _tie(self, rows: Floats, first: int, node: int, other: int = 0) -> None:
-        """In these directions, a node moves as the other does, or not at all."""
+    def _tie(self, rows: Floats, first: int, node: int, other: int = 0, twist: Floats | None = None) -> None:
+        """In these directions, a node moves as the other does, or not at all. The next node measures a twist."""
         if not len(rows):
             return
         pivots = linalg.qr(rows, pivoting=True)[2][: len(rows)]
@@ -122,6 +112,8 @@ class _Deck:
             axes = [pivot, *(axis for axis in range(3) if axis != pivot and abs(row[axis]) > 1e-12)]
             pairs = [(node, 1.0), (other, -1.0)][: 1 + bool(other)]
             self.equations.append([(tag, first + axis, sign * row[axis]) for tag, sign in pairs for axis in axes])
+            if twist is not None and abs(row @ twist) > 1e-12:
+                self.equations[-1].append((node + 1, 1, -float(row @ twist)))
 
     def _bars(self) -> None:
         frame, sheared = self.frame, []
@@ -143,6 +135,17 @@ class _Deck:
             self.lines += [f"*ELEMENT, TYPE=SPRING1, ELSET=T{tag}", _row(tag, node)]
             self.lines += [f"*SPRING, ELSET=T{tag}", "1", _row(stiffness)]
         self.warnings += [f"Left out: the shear deformation of bars {some(sheared)}."] * bool(sheared)
+
+    def _anchor_joints(self) -> None:
+        """CalculiX turns only the nodes of elements, so a joint that equations alone hold gets a negligible one."""
+        frame, has_element = self.frame, set(self.tips[self.frame.is_beam].ravel().tolist())
+        for bar, side in np.argwhere(np.column_stack([frame.is_beam] * 2)).tolist():
+            if (node := int(frame.nodes[bar, side]) + 1) not in has_element:
+                has_element.add(node)
+                tag, (area, *_, minor, major) = 3 * len(frame.length) + node, self.source.values(bar)[2]
+                self.lines += [f"*ELEMENT, TYPE=U1, ELSET=J{node}", _row(tag, node, self.tips[bar, 1 - side])]
+                self.lines.append(f"*BEAM SECTION, ELSET=J{node}, MATERIAL=M{bar + 1}, SECTION=GENERAL")
+                self.lines += [_row(1e-12 * area, 1e-12 * major, 0.0, 1e-12 * minor, 1e9), _row(*frame.axes[bar, 1])]
 
     def _steps(self) -> None:
         frame = self.frame

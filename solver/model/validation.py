@@ -13,6 +13,7 @@ from solver.model.model import Model
 from solver.model.parts import Bar, Point
 
 ROUND_OFF = 1e-6  # of a length: how far a typed coordinate may miss a plane or a bar's end
+MOST_STEPS = 10_000_000
 
 
 def validate(model: Model) -> None:
@@ -23,6 +24,7 @@ def validate(model: Model) -> None:
     _check_restraints(model)
     validate_loads(model, model.loads)
     _check_cases(model)
+    _check_sizes(model)
 
 
 def validate_loads(model: Model, loads: Iterable[Load]) -> None:
@@ -55,6 +57,20 @@ def _require(names: Iterable[str], known: Collection[str], what: str, where: str
 
 def _size(model: Model) -> float:
     return float(np.linalg.norm(np.ptp(list(model.nodes.values()), axis=0))) if model.nodes else 0.0
+
+
+def _check_sizes(model: Model) -> None:
+    given = model.analysis
+    counts = {
+        "dt": (given.get("duration", 0.0) / given.get("dt", math.inf), "time steps"),
+        "steps": (given.get("steps", 0), "steps"),
+        "stations": (given.get("stations", 0) * len(model.bars), "stations"),
+    }
+    for key, (count, what) in counts.items():
+        if count > MOST_STEPS:
+            raise InputError(
+                f"analysis/{key}: that makes {count:.3g} {what}, past the limit of {MOST_STEPS:,}. Ask for fewer."
+            )
 
 
 def _check_bars(model: Model) -> None:
