@@ -91,7 +91,7 @@ class _Drawer:
         for line in sheet.scene.polylines:
             for start, end in pairwise([*line.points, *line.points[: int(line.closed)]]):
                 self.draft.space.add_line(start, end, self.draft.on("ARROWS", colour=42))
-        lifts, has_spread = {SelfWeight: 0, LineLoad: 2}, any(isinstance(load, LineLoad) for load in self.model.loads)
+        lifts, has_spread = {SelfWeight: 0, LineLoad: 3}, any(isinstance(load, LineLoad) for load in self.model.loads)
         stacked: Counter[tuple[float, ...]] = Counter()
         for index, load in enumerate(self.model.loads):
             text, at = notation.load_text(self.model, load), self._anchor(load)
@@ -99,7 +99,7 @@ class _Drawer:
             is_left = hasattr(load, "node") and sheet.view.flat(at)[0] < sheet.box[0, 0] + sheet.height
             if isinstance(load, LineLoad):  # the text runs downhill
                 across, rise = sheet.view.flat(sheet.view.origin + self.frame.axes[self.frame.bar_index[load.bar], 0])
-                is_left, lift = across * rise > 1e-3, lift - 2 * (abs(across) < 0.1)
+                is_left, lift = across * rise > 1e-3, lift - 3 * (abs(across) < 0.1)
             entity = self.draft.text(layers[load.case], [f" {text} ", *[" "] * lift], at, 9 if is_left else 7)
             stacked[tuple(at)] += 1
             self._marks.append((entity, "load", index))

@@ -29,7 +29,7 @@ figure { margin: 0 } h1, p, li, td { overflow-wrap: anywhere }
 .verdict h3 { font-size: 1.3em; margin: 0.3em 0 }
 .verdict p { margin: 0.3em 0 } .warnings { border-left-color: #c62828 } .note { color: #59616c }
 img { display: block; max-width: 100%; max-height: 115mm; margin: 0.6em auto }
-.panels { text-align: center } .panels img { display: inline-block; vertical-align: top; zoom: 0.8 }
+.panels { text-align: center } .panels img { display: inline-block; vertical-align: top; zoom: 0.72 }
 table { border-collapse: collapse; margin: 1em 0; font-size: 0.92em; font-variant-numeric: tabular-nums }
 caption { text-align: left; font-weight: 600; padding: 0.3em 0; white-space: nowrap }
 th, td { padding: 0.12em 0.7em; text-align: left; border-bottom: 1px solid #e1e5ea } th { border-color: #59616c }
