@@ -22,13 +22,17 @@ RESULT_FORMAT = 1
 
 @dataclass(frozen=True)
 class Hinge:
-    """A place that yields. The rotation has the sign of the moment there; the extension is positive in tension."""
+    """A place that yields. The extension is positive in tension. In a plane, the rotation has the sign of the moment.
+
+    In space it is positive: what lies beyond the hinge turns by it about `axis`, which is a global unit vector.
+    """
 
     bar: str
     at: float
     xyz: tuple[float, ...]
     rotation: float
     extension: float
+    axis: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)

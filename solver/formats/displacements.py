@@ -12,7 +12,7 @@ from solver.model.model import Model
 from solver.model.units import LENGTHS
 from solver.model.validation import flexible_length
 
-Hinges = list[tuple[str, float, float, float]]  # bar, at, extension, rotation
+Hinges = list[tuple[str, float, float, list[float]]]  # bar, at, extension, and the rotation or its vector
 Shapes = dict[str, tuple[Mapping[str, Sequence[float]], Hinges]]
 _MEND = "Choose a file that was made from this model."
 
@@ -63,5 +63,11 @@ def _shape(result: dict[str, Any], scale: float) -> tuple[dict[str, list[float]]
     }
     hinges = result.get("hinges", ()) if "mechanism" in result else ()
     return nodes, [
-        (each["bar"], each["at"] * scale, each["extension"] * scale, float(each["rotation"])) for each in hinges
+        (
+            each["bar"],
+            each["at"] * scale,
+            each["extension"] * scale,
+            [float(each["rotation"]) * part for part in each.get("axis") or [1]],
+        )
+        for each in hinges
     ]

@@ -22,7 +22,9 @@ class Shape:
 def kinked_shape(
     frame: Frame, nodes: Floats, bar: Ints, at: Floats, strain: Floats, gaps: Floats | float = 0.0
 ) -> Shape:
-    """Bars that are rigid between hinges, which are in order, each with its (extension, rotation) in the frame's plane.
+    """Bars that are rigid between hinges, which are in order, each with its extension and rotation.
+
+    In space, `strain` has the rotations of Mz and of My.
 
     `gaps` (bars, 2, 3) are the slips of released ends.
     """
@@ -43,17 +45,26 @@ def kinked_shape(
     hinge, x = first[point] + order, share[point]
     place, own = at[hinge] / length[point], point_bar[point]
     stretch = strain[hinge, 0] * ((rank[point] > 2 * order + 1) - x)
-    sag = -strain[hinge, 1] * length[point] * np.minimum(x * (1 - place), place * (1 - x))
+    sag = -length[point] * np.minimum(x * (1 - place), place * (1 - x))
     in_plane = np.abs(frame.axes[own, 1:] * frame.moving[:3]).sum(axis=-1)
-    across = frame.axes[own, 1 + in_plane.argmax(axis=1)]
+    across = strain[hinge, 1:2] * frame.axes[own, 1 + in_plane.argmax(axis=1)]
+    if strain.shape[1] > 2:
+        across = np.einsum("pi,pij->pj", strain[hinge, 1:3], frame.axes[own, 1:])
     np.add.at(displacement, point, stretch[:, None] * frame.axes[own, 0] + sag[:, None] * across)
     return Shape(nodes, point_bar, point_at, displacement)
 
 
 def imported_shape(
-    frame: Frame, displacements: Mapping[str, Sequence[float]], hinges: Sequence[tuple[str, float, float, float]] = ()
+    frame: Frame,
+    displacements: Mapping[str, Sequence[float]],
+    hinges: Sequence[tuple[str, float, float, Sequence[float]]] = (),
 ) -> Shape:
-    """From three or six displacements by node, and hinges as (bar, at, extension, rotation)."""
+    """From three or six displacements by node, and hinges as (bar, at, extension, rotation or its vector)."""
     nodes = np.array([(*displacements.get(name, ()), *[0.0] * 6)[:6] for name in frame.node_names])
-    rows = np.reshape(sorted((frame.bar_index[bar], *values) for bar, *values in hinges), (-1, 4))
+    found = []
+    for name, at, extension, turn in hinges:
+        bar = frame.bar_index[name]
+        turns = frame.axes[bar, [2, 1]] @ turn * [1, -1] if len(turn) == 3 else [*turn, 0.0][: 1 + frame.moving.all()]
+        found.append((bar, at, extension, *turns))
+    rows = np.reshape(sorted(found), (-1, 4 + frame.moving.all()))
     return kinked_shape(frame, nodes, rows[:, 0].astype(int), rows[:, 1], rows[:, 2:])

@@ -104,14 +104,22 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
     units, frame, moving = model.units, exhibit.frame, list(moving_freedoms(model.plane))
     lengths = [f"{key} ({units.length if index < 3 else 'rad'})" for index, key in enumerate(FREEDOMS)]
     hinges: Rows = (
-        [f"H{number}", each.bar, each.at, *each.xyz, each.rotation, each.extension]
+        [
+            f"H{number}",
+            each.bar,
+            each.at,
+            *each.xyz,
+            each.rotation,
+            each.extension,
+            f"({said([round(part, 3) + 0.0 for part in each.axis])})" if each.axis else None,
+        ]
         for number, each in enumerate(exhibit.hinges, 1)
     )
     moves = ([name, *row] for name, row in zip(frame.node_names, exhibit.shape.nodes[:, moving].tolist(), strict=True))
     tables = [
         _table(
             "Hinges",
-            ["hinge", "bar", *(f"{key} ({units.length})" for key in ("at", *"XYZ")), "rotation", "extension"],
+            ["hinge", "bar", *(f"{key} ({units.length})" for key in ("at", *"XYZ")), "rotation", "extension", "axis"],
             hinges,
             True,
         ),

@@ -63,8 +63,10 @@ def draw_deformed(sheet: Sheet, layer: str, shape: Shape, hinges: Sequence[Hinge
 
 def draw_hinges(sheet: Sheet, hinges: Sequence[Hinge]) -> None:
     for number, hinge in enumerate(hinges, 1):
-        data = {"hinge": number} | {key: value for key, value in vars(hinge).items() if key != "xyz"}
+        data = {"hinge": number} | {key: value for key, value in vars(hinge).items() if key not in ("xyz", "axis")}
         sheet.circle(Circle("HINGES", np.array(hinge.xyz), hinge_radius(sheet), data=data))
+        if hinge.axis:
+            sheet.line("HINGES", hinge.xyz + np.outer([-2.5, 2.5], hinge.axis) * hinge_radius(sheet))
 
 
 def number_hinges(sheet: Sheet, hinges: tuple[Hinge, ...]) -> None:

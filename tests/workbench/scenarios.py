@@ -213,7 +213,13 @@ def elastic_analyses(user):
     solve(user)
     user.fill(load="mode 2")
     user.screenshot("buckling")
-    return found | {"modes": [[result.LoadFactor, result.Visibility] for result in ours("Result")]}
+    found["modes"] = [[result.LoadFactor, result.Visibility] for result in ours("Result")]
+    user.press("Analysis")
+    user.fill(type="collapse")
+    user.ok()
+    found["collapse"] = solve(user)
+    user.screenshot("collapse")
+    return found
 
 
 def open_saved(user):

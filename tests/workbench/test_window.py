@@ -45,7 +45,7 @@ def test_a_space_truss(window):
     )
 
 
-def test_linear_and_buckling_analysis_of_a_space_frame(window):
+def test_linear_buckling_and_collapse_of_a_space_frame(window):
     found, model = window("elastic_analyses"), rotula.read(ROOT / "samples" / "canopy.dxf")
     assert found["ratio"] == pytest.approx(max(bar["stress"]["ratio"] for bar in solved(model)["bars"].values()))
     assert {"MOMENT", "MINORMOMENT", "SHEAR", "MINORSHEAR", "AXIAL", "TORSION", "REACTIONS"} < set(found["parts"])
@@ -53,6 +53,8 @@ def test_linear_and_buckling_analysis_of_a_space_frame(window):
     model.set_analysis(type="buckling", modes=2)
     first, second = map(pytest.approx, solved(model)["factors"])
     assert found["modes"] == [[first, False], [second, True]]
+    model.analysis = {}
+    assert found["collapse"] == pytest.approx(collapse(model).load_factor, rel=1e-3)
 
 
 @pytest.mark.parametrize("installed", [True, False])

@@ -1,10 +1,11 @@
-"""Rigid-plastic collapse of plane frames, and of plane and space trusses. docs/collapse.md gives the method."""
+"""Rigid-plastic collapse of frames and trusses, in the plane and in space. docs/collapse.md gives the method."""
 
 from solver.analyses.collapse.answer import checked_result
 from solver.analyses.collapse.critical import elastic_twin, with_critical_factor
 from solver.analyses.collapse.result import Collapse
 from solver.analyses.collapse.scope import check_scope
 from solver.analyses.collapse.search import find_bounds
+from solver.analyses.collapse.space_search import find_space_bounds
 from solver.analyses.collapse.structure import Problem, Structure
 from solver.analyses.load_sets import load_sets, unapplied_loads
 from solver.analyses.progress import Reporter
@@ -21,9 +22,10 @@ def review(model: Model) -> list[str]:
 def analyse(model: Model, report: Reporter) -> tuple[dict[str, Collapse], list[str]]:
     problems, warnings = _prepare(model)
     elastic, results = elastic_twin(model, problems[0].structure.frame), {}
+    search = find_space_bounds if problems[0].structure.strength.in_space else find_bounds
     for index, problem in enumerate(problems):
         own = report.part(index, len(problems))
-        result, found = checked_result(problem, find_bounds(problem, own.part(0, 2) if elastic else own))
+        result, found = checked_result(problem, search(problem, own.part(0, 2) if elastic else own))
         result, more = (
             with_critical_factor(result, elastic, problem.load_set, own.part(1, 2)) if elastic else (result, [])
         )

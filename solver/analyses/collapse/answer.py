@@ -10,6 +10,7 @@ from solver.analyses.collapse.result import Collapse
 from solver.analyses.collapse.search import Bounds, promised_gap
 from solver.analyses.collapse.structure import Problem
 from solver.analyses.result import Forces, Hinge, frozen
+from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape, kinked_shape
 from solver.mechanics.statics import FACE
 from solver.model.arrays import Floats, Ints, norm
@@ -57,29 +58,39 @@ def checked_result(problem: Problem, bounds: Bounds) -> tuple[Collapse, list[str
 def _moved(problem: Problem, mechanism: Mechanism) -> tuple[Shape, tuple[Hinge, ...], tuple[str, ...]]:
     """The mechanism, scaled so that the point that moves most moves by one; its hinges; and its slack cables."""
     frame, segments = problem.structure.frame, problem.segments
-    real = norm(mechanism.strain / np.array([frame.size, 1.0]))
+    real = norm(mechanism.strain / np.array([frame.size, 1.0, 1.0, 1.0])[: mechanism.strain.shape[1]])
     real = real > 1e-6 * real.max()
     bar, at = segments.bar[mechanism.segment[real]], segments.distance(mechanism.segment, mechanism.t)[real]
     at = np.where(frame.is_beam[bar] | (mechanism.t[real] != 0.5), at, frame.length[bar] / 2)
     places, place = np.unique(bar + 1j * np.round(at / frame.length[bar], 11), return_inverse=True)
-    strain = np.zeros((len(places), 2))
+    strain = np.zeros((len(places), mechanism.strain.shape[1]))
     np.add.at(strain, place, mechanism.strain[real])
+    strain[np.abs(strain) < 1e-9 * np.abs(strain).max()] = 0.0
     bar = places.real.astype(int)
     at = places.imag * frame.length[bar]
 
     shape = _shape(problem, mechanism.motion, bar, at, strain)
     size = float(norm(np.vstack([shape.displacement, shape.nodes[:, :3]])).max())
-    turn = float(np.abs(strain[:, 1]).max())
+    turn = float(np.abs(strain[:, 1:]).max())
     size = size if size > 1e-9 * turn * frame.size else turn  # a joint that only turns
     slack = frame.is_cable[bar] & (strain[:, 0] < 0)
-    rows = zip(bar, at.tolist(), frame.point(bar, at).tolist(), (strain / size).tolist(), slack, strict=True)
+    rows = zip(bar, at.tolist(), frame.point(bar, at).tolist(), strain / size, slack, strict=True)
     hinges = tuple(
-        Hinge(frame.bar_names[index], distance, tuple(xyz), rotation + 0.0, extension + 0.0)
-        for index, distance, xyz, (extension, rotation), is_slack in rows
-        if not is_slack
+        _hinge(frame, index, distance, tuple(xyz), own) for index, distance, xyz, own, is_slack in rows if not is_slack
     )
     scaled = Shape(shape.nodes / size, shape.bar, shape.at, shape.displacement / size)
     return scaled, hinges, tuple(frame.bar_names[index] for index in np.unique(bar[slack]))
+
+
+def _hinge(frame: Frame, bar: int, at: float, xyz: tuple[float, ...], strain: Floats) -> Hinge:
+    extension, *turns = (strain + 0.0).tolist()
+    if len(turns) == 1:
+        return Hinge(frame.bar_names[bar], at, xyz, turns[0], extension)
+    vector = np.array([turns[2], -turns[1], turns[0]]) @ frame.axes[bar]
+    size = float(norm(vector))
+    return Hinge(
+        frame.bar_names[bar], at, xyz, size, extension, tuple((vector / size + 0.0).tolist()) if size else None
+    )
 
 
 def _shape(problem: Problem, motion: Floats, bar: Ints, at: Floats, strain: Floats) -> Shape:

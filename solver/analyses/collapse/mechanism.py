@@ -16,7 +16,7 @@ class Mechanism:
     motion: Floats  # as in Structure
     segment: Ints  # of each hinge
     t: Floats
-    strain: Floats  # (hinges, 2): extension, rotation
+    strain: Floats  # by hinge: extension and rotation; in space, the strains of N, Mz, My and T
     dissipation: Floats  # by hinge
     work: Floats  # of the growing and of the constant loads
 
@@ -26,16 +26,18 @@ class Mechanism:
 
 
 def mechanism_of(problem: Problem, cells: Cells, rows: Rows, trial: Trial) -> Mechanism:
-    strength = problem.structure.strength
-    segment, t, flow = _hinges(cells, rows, trial.flow)
-    bar = problem.segments.bar[segment]
+    return with_hinges(problem, trial.motion, *_hinges(cells, rows, trial.flow))
+
+
+def with_hinges(problem: Problem, motion: Floats, segment: Ints, t: Floats, flow: Floats) -> Mechanism:
+    strength, bar = problem.structure.strength, problem.segments.bar[segment]
     strain = flow / strength.capacity[bar]
     work = [
-        side @ trial.motion + (cubics.value(strength.relative(bar, field.cubics[segment]), t[:, None]) * flow).sum()
+        side @ motion + (cubics.value(strength.relative(bar, field.cubics[segment]), t[:, None]) * flow).sum()
         for side, field in zip(problem.sides, problem.fields, strict=True)
     ]
     dissipation = strength.each(bar, lambda surface, own: surface.dissipation(flow[own]))
-    return Mechanism(trial.motion, segment, t, strain, dissipation, np.array(work))
+    return Mechanism(motion, segment, t, strain, dissipation, np.array(work))
 
 
 def misfit(problem: Problem, mechanism: Mechanism) -> float:

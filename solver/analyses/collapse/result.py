@@ -33,7 +33,9 @@ class Collapse(LoadResult):
     def to_dict(self) -> dict[str, Any]:
         return {
             **{key: getattr(self, key) for key in ("load_factor", "lower_bound", "upper_bound", "critical_factor")},
-            "hinges": [vars(hinge) | {"xyz": list(hinge.xyz)} for hinge in self.hinges],
+            "hinges": [
+                vars(hinge) | {"xyz": list(hinge.xyz), "axis": hinge.axis and list(hinge.axis)} for hinge in self.hinges
+            ],
             "slack": list(self.slack),
             "mechanism": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
             **self.forces.to_dict(self.frame),

@@ -43,7 +43,7 @@ class _Round:
 
 
 def promised_gap(problem: Problem) -> float:
-    return 1e-4 if problem.structure.strength.curved else 1e-6
+    return 2e-3 if problem.structure.strength.in_space else 1e-4 if problem.structure.strength.curved else 1e-6
 
 
 def find_bounds(problem: Problem, report: Reporter) -> Bounds:
@@ -70,7 +70,7 @@ class _Search:
         for count in range(_MOST_ROUNDS):
             rough = self.interior and problem.structure.strength.curved and count == 0
             now = self._solve(cells, GROWING, count, 1e-3 if rough else self.target / 10)
-            _require_finite(problem, now.mechanism)
+            require_finite(problem, now.mechanism)
             bounds = Bounds(within_yield(problem, now.trial.state, safe), now.mechanism, now.mechanism)
             best = (bounds, now) if best is None or bounds.gap < best[0].gap else best
             if bounds.gap <= self.target:
@@ -85,7 +85,7 @@ class _Search:
         """A vertex takes bars to yield for no reason. The centre of the optimal force fields is easier to read."""
         if self.interior or len(self.problem.structure.frame.length) > _MOST_CALMED:
             return lower
-        centre = attempt(self.problem, last.rows, GROWING, _through_the_interior(self.problem, 1e-11, lambda: None))
+        centre = attempt(self.problem, last.rows, GROWING, through_the_interior(self.problem, 1e-11, lambda: None))
         calm = within_yield(self.problem, centre.state, safe) if centre else lower
         return calm if calm.factors[GROWING] >= lower.factors[GROWING] * (1 - 1e-9) else lower
 
@@ -93,11 +93,11 @@ class _Search:
         stage = f"round {count + 1}" if grows == GROWING else "constant loads"
         alive = partial(self.report, (grows == GROWING) * (1 - 0.7**count), f"Load '{self.problem.name}': {stage}")
         alive()
-        inward = _through_the_interior(self.problem, gap, alive)
+        inward = through_the_interior(self.problem, gap, alive)
         found = _round(self.problem, cells, grows, inward) if self.interior else None
         found = found or _round(self.problem, cells, grows, self.on_highs)
         if found is None:
-            raise _never_collapses(self.problem)
+            raise never_collapses(self.problem)
         return found
 
     def _finer(self, last: _Round, grows: int, target: float) -> Cells:
@@ -137,13 +137,17 @@ class _Search:
             cells = self._finer(now, CONSTANT, 1e-7)
             if len(cells.segment) == len(now.cells.segment):
                 break
-        raise NoAnswerError(
-            f"the constant loads of '{self.problem.name}' ({', '.join(self.problem.load_set.constant)}) collapse the "
-            f"structure on their own, at {max(factor, 0.0):.4g} times their value. Strengthen it, or reduce them."
-        )
+        raise broken_by_constant_loads(self.problem, factor)
 
 
-def _through_the_interior(problem: Problem, gap: float, alive: Callable[[], None]) -> Optimiser:
+def broken_by_constant_loads(problem: Problem, factor: float) -> NoAnswerError:
+    return NoAnswerError(
+        f"the constant loads of '{problem.name}' ({', '.join(problem.load_set.constant)}) collapse the "
+        f"structure on their own, at {max(factor, 0.0):.4g} times their value. Strengthen it, or reduce them."
+    )
+
+
+def through_the_interior(problem: Problem, gap: float, alive: Callable[[], None]) -> Optimiser:
     used = problem.structure.used
     block = np.append(np.nonzero(used)[0], len(used) + np.arange(len(problem.structure.column_scale) - used.sum()))
     return lambda programme: interior_point(programme, block, gap, alive)
@@ -155,10 +159,10 @@ def _round(problem: Problem, cells: Cells, grows: int, optimise: Optimiser) -> _
     return _Round(cells, rows, trial, mechanism_of(problem, cells, rows, trial)) if trial else None
 
 
-def _require_finite(problem: Problem, mechanism: Mechanism) -> None:
+def require_finite(problem: Problem, mechanism: Mechanism) -> None:
     structure, load = problem.structure, mechanism.factor * problem.largest[GROWING]
     if load > _BOUNDLESS * structure.strengths.max() * max(structure.length / structure.frame.length.min(), 1.0):
-        raise _never_collapses(problem)
+        raise never_collapses(problem)
     scaled = mechanism.motion * structure.row_scale
     resistance = mechanism.dissipation.sum() + abs(mechanism.work[CONSTANT])
     if resistance < 1e-9 * np.abs(scaled).max(initial=0.0) * structure.strengths.min() / structure.force:
@@ -166,7 +170,7 @@ def _require_finite(problem: Problem, mechanism: Mechanism) -> None:
         raise structure.unstable(problem.name, scaled, "as cables go slack" if slack else "with no hinge forming")
 
 
-def _never_collapses(problem: Problem) -> NoAnswerError:
+def never_collapses(problem: Problem) -> NoAnswerError:
     settings = problem.structure.model.analysis
     mend = "Give the sections a squash load 'Np' or a shape, and check where the loads act."
     if settings.get("interaction") == "none":

@@ -1,12 +1,14 @@
 """Which surface each bar yields on, and how large it is."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
+from solver.analyses.collapse import space_surfaces
 from solver.analyses.collapse.surfaces import AXIAL, BENDING, LINEAR, TENSION, Curved, Surface
 from solver.mechanics.frame import Frame
-from solver.mechanics.spans import MY, MZ, N
+from solver.mechanics.spans import MY, MZ, N, T
 from solver.model.arrays import Flags, Floats, Ints, changes
 from solver.model.errors import InputError, some
 from solver.model.freedoms import PLANES
@@ -16,29 +18,28 @@ from solver.model.parts import Bar
 
 class Strength:
     def __init__(self, model: Model, frame: Frame) -> None:
-        minor = _bends_about_y(model, frame)
+        minor, is_spatial = _bends_about_y(model, frame), model.plane is None and bool(frame.is_beam.any())
         kinds: dict[tuple[object, ...], int] = {}
-        found: list[tuple[Surface, float, float]] = []
+        found: list[tuple[Any, ...]] = []
         kind_of_bar = np.zeros(len(minor), dtype=int)
         for index, (name, bar) in enumerate(model.bars.items()):
             key = (bar.section, bar.material, bar.kind, minor[index])
             if key not in kinds:
                 kinds[key] = len(found)
-                found.append(_strength(model, name, bar, minor[index]))
+                found.append(_in_space(model, name, bar) if is_spatial else _strength(model, name, bar, minor[index]))
             kind_of_bar[index] = kinds[key]
-        if model.plane is None and frame.is_beam.any():
-            raise InputError(
-                "this version finds the collapse of plane frames and of trusses, not of space frames or grillages. "
-                "If the frame and its loads lie in one plane, set 'plane'; if it is pin-jointed, make its bars "
-                "'truss'. The analyses linear, second_order and buckling take any frame: choose one with -a."
-            )
-        self.surfaces = list(dict.fromkeys(surface for surface, _, _ in found))
-        self.surface: Ints = np.array([self.surfaces.index(surface) for surface, _, _ in found])[kind_of_bar]
-        self.capacity: Floats = np.array([values for _, *values in found])[kind_of_bar]  # Np, Mp; inf if it has none
+        self.surfaces: list[Surface] = list(dict.fromkeys(surface for surface, *_ in found))
+        self.surface: Ints = np.array([self.surfaces.index(surface) for surface, *_ in found])[kind_of_bar]
+        self.capacity: Floats = np.array([values for _, *values in found])[
+            kind_of_bar
+        ]  # of `forces`; inf if it has none
         self.forces: Ints = np.column_stack([np.full(len(minor), N), np.where(minor, MY, MZ)])
+        self.in_space = [surface for surface in dict.fromkeys(each[0] for each in found) if is_spatial]
+        if is_spatial:
+            self.forces = np.tile([N, MZ, MY, T], (len(minor), 1))
         self.curved = any(isinstance(surface, Curved) for surface in self.surfaces)
         self.interacts = self.curved or LINEAR in self.surfaces
-        self.warnings = _skew_sections(model)
+        self.warnings = [] if is_spatial else _skew_sections(model)
 
     def groups(self, bar: Ints) -> Iterator[tuple[Surface, Ints]]:
         """Each surface, with the places in `bar` that yield on it."""
@@ -54,7 +55,7 @@ class Strength:
         return values
 
     def relative(self, bar: Ints, internal: Floats) -> Floats:
-        """n and m (places, 2, k) from the internal forces (places, 6, k)."""
+        """The `forces` over their capacities, from the internal forces (places, 6, k)."""
         return np.take_along_axis(internal, self.forces[bar, :, None], axis=1) / self.capacity[bar, :, None]
 
 
@@ -70,7 +71,7 @@ def _bends_about_y(model: Model, frame: Frame) -> Flags:
     return frame.is_beam & (about_y > about_z)
 
 
-def _strength(model: Model, name: str, bar: Bar, minor: bool) -> tuple[Surface, float, float]:
+def _strength(model: Model, name: str, bar: Bar, minor: bool, in_plane: bool = True) -> tuple[Surface, float, float]:
     if bar.section is None:
         raise InputError(f"bars/{name}: the bar has no section, so no strength. Give it one, or use --section.")
     section, fy = model.section(bar.section), model.material(bar.material).fy
@@ -88,9 +89,29 @@ def _strength(model: Model, name: str, bar: Bar, minor: bool) -> tuple[Surface, 
     bending_alone = key in section.given and "Np" not in section.given and not section.outline
     if squash is None or bending_alone or model.analysis.get("interaction") == "none":
         return BENDING, np.inf, capacity
-    if section.properties is None:
+    if section.properties is None or not in_plane:
         return LINEAR, squash, capacity
     return Curved(section.properties.profile_minor if minor else section.properties.profile), squash, capacity
+
+
+def _in_space(model: Model, name: str, bar: Bar) -> tuple[space_surfaces.SpaceSurface, float, float, float, float]:
+    _, squash, major = _strength(model, name, bar, minor=False, in_plane=False)
+    if bar.kind != "beam":
+        return space_surfaces.CABLE if bar.kind == "cable" else space_surfaces.BAR, squash, np.inf, np.inf, np.inf
+    section, fy = model.section(bar.section or ""), model.material(bar.material).fy
+    minor, torque = section.strength("Mp_minor", fy), section.strength("Tp", fy)
+    if not minor or not torque:
+        raise InputError(
+            f"bars/{name}: section '{bar.section}' has no plastic strength {'Tp' if minor else 'Mp_minor'}, which a "
+            "beam in space needs. Give it, or a shape. If the frame and its loads lie in one plane, set 'plane'."
+        )
+    return (
+        space_surfaces.of_outline(section.outline) if section.outline else space_surfaces.PLAIN,
+        squash,
+        major,
+        minor,
+        torque,
+    )
 
 
 def _skew_sections(model: Model) -> list[str]:

@@ -11,7 +11,7 @@ from solver.mechanics.frame import Frame
 from solver.mechanics.loading import loading
 from solver.mechanics.mobility import Mobility
 from solver.mechanics.restraints import restraints
-from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, segments_for, simply_supported
+from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, T, segments_for, simply_supported
 from solver.model.arrays import Floats, Ints
 from solver.model.errors import InputError, NoAnswerError, some
 from solver.model.model import Model
@@ -31,14 +31,14 @@ class Structure:
         self.restraints = restraints(model, frame, springs_hold=True)
         self.warnings = self.strength.warnings
         self.length = float(np.median(frame.length))
-        capacity = self.strength.capacity / [1.0, self.length]
+        capacity = self.strength.capacity[:, :2] / [1.0, self.length]
         self.strengths = np.where(frame.is_beam, capacity[:, 1], capacity[:, 0])  # of each bar, as a force
         self.force = float(min(np.median(self.strengths), 100 * self.strengths.min()))
 
-        about_y, about_z = (frame.is_beam & (self.strength.forces[:, 1] == moment) for moment in (MY, MZ))
+        about_y, about_z = (frame.is_beam & (self.strength.forces == moment).any(axis=1) for moment in (MY, MZ))
         self.used = np.column_stack([np.ones_like(about_y), about_y & about_z, about_z, about_z, about_y, about_y])
         carried = np.zeros((len(frame.length), 1, 6), dtype=bool)
-        carried[:, 0, [N, VY, MZ, VZ, MY]] = self.used[:, [0, 2, 2, 4, 4]]
+        carried[:, 0, [N, T, VY, MZ, VZ, MY]] = self.used[:, [0, 1, 2, 2, 4, 4]]
         self.releases = np.nonzero(frame.released & carried)  # bar, end, internal force
         self._warn_of_idle_releases(np.flatnonzero((frame.released & ~carried).any(axis=(1, 2)) & frame.is_beam))
 

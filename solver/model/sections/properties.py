@@ -82,3 +82,9 @@ class Properties:
         from solver.model.sections.torsion import torsion_constant
 
         return torsion_constant(self.outline)
+
+    @cached_property
+    def Wpl_torsion(self) -> float:
+        from solver.model.sections.plastic_torsion import torsion_modulus
+
+        return torsion_modulus(self.outline)

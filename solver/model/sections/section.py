@@ -39,9 +39,11 @@ class Section:
         return self.value(name) or 5 / 6 * self.given["A"]
 
     def strength(self, name: str, fy: float | None) -> float | None:
-        """`Np`, `Mp` or `Mp_minor`: as given, else from the yield stress, else None."""
+        """`Np`, `Mp`, `Mp_minor` or `Tp`: as given, else from the yield stress, else None."""
         if name in self.given:
             return self.given[name]
+        if name == "Tp":
+            return self.properties.Wpl_torsion * fy / 3**0.5 if self.properties and fy else None
         modulus = self.value({"Np": "A", "Mp": "Wpl", "Mp_minor": "Wpl_minor"}[name])
         return modulus * fy if modulus and fy else None
 
