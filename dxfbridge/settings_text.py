@@ -58,9 +58,21 @@ def _read_line(settings: Settings, line: str, item: Item) -> None:
 def _typed(kind: object, text: str) -> Any:
     if kind is keys.NAMES:
         return [part.strip() for part in re.split(r"[,;]", text) if part.strip()]
+    if kind is keys.ANALYSIS.keys["ranges"]:
+        return parse_ranges(text)
     if isinstance(kind, Flag):
         return {"true": True, "yes": True, "false": False, "no": False}.get(text.lower(), text)
     return text
+
+
+def parse_ranges(text: str) -> dict[str, list[str]]:
+    found = {}
+    for part in filter(str.strip, text.split(";")):
+        match = re.fullmatch(r"(.*\S)\s+(\S+?) ?\.\. ?(\S+)", part.strip()[:200])
+        if not match or match[1] in found:
+            raise InputError("write each case's range once, as in 'Q 0..1; W -1..1'.")
+        found[match[1]] = [match[2], match[3]]
+    return found
 
 
 def _set(target: dict[str, Any], key: str, value: Any) -> None:

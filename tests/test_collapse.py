@@ -236,7 +236,7 @@ def test_keys_of_a_bar_that_have_no_effect_are_named(bar, word):
         (lambda model: model.add_bar("2", "A", "B", section="s", roll=30), "multiple of 90"),
         (lambda model: model.add_bar("2", "A", "B", section="IPE300"), "material with 'fy'"),
         (lambda model: model.add_bar("2", "A", "B", section="s", kind="truss"), "Np"),
-        (lambda model: model.set_analysis(method="mechanisms"), "'auto'"),
+        (lambda model: model.set_analysis(method="mechanisms", hinges="nodes"), "'auto'"),
         (lambda model: setattr(model, "plane", None), "Mp_minor, which a beam in space needs"),
     ],
 )

@@ -132,7 +132,6 @@ class _Drawer:
             or any(case != meaning_of(name).case for name, case in self._cases.items())
             or any(getattr(bar, key) for bar in model.bars.values() for key in _UNSEEN)
             or not all(notation.is_pin(model, free) for bar in model.bars.values() for free in bar.releases.values())
-            or any(isinstance(value, dict) for value in model.analysis.values())
             or any(snaps)
         )
 

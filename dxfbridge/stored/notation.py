@@ -91,9 +91,10 @@ def settings_lines(model: Model) -> list[str]:
     lines = [f"title = {model.title}"] * bool(model.title.strip())
     lines += [f"units = {model.units.length}", f"plane = {model.plane or 'none'}", f"up = {model.up}"]
     for key, value in model.analysis.items():
-        if not isinstance(value, dict):
-            text = ", ".join(value) if isinstance(value, tuple) else value
-            lines.append(f"{'analysis' if key == 'type' else key} = {text}")
+        text = ", ".join(value) if isinstance(value, tuple) else value
+        if isinstance(value, dict):
+            text = "; ".join(f"{case} {_number(low)}..{_number(high)}" for case, (low, high) in value.items())
+        lines.append(f"{'analysis' if key == 'type' else key} = {text}")
     for name, factors in model.combinations.items():
         terms = " + ".join(f"{factor:.12g} * {case}" for case, factor in factors.items() if case in model.cases())
         lines.append(f"{name} = {terms.replace('+ -', '- ')}")

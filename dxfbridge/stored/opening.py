@@ -47,8 +47,7 @@ def followed_model(
     model = Follower(stored, layers, members, scale, log).model(properties, general)
     if _lines(layers) != stored.settings:
         model.title, model.combinations = general.get("title", ""), {}
-        unsaid = {key: value for key, value in old.analysis.items() if isinstance(value, dict)}
-        add_analysis(model, settings, {"analysis": unsaid}, log)
+        add_analysis(model, settings, {}, log)
     return model
 
 

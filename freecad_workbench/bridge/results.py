@@ -21,6 +21,7 @@ PARTS |= {
     "MINORMOMENT": "Bending moment My",
     "MINORSHEAR": "Shear force Vz",
     "TORSION": "Torque",
+    "CURVE": "Load and displacement",
     "STRESS": "Stress ratio",
 }
 PARTS |= {f"STRESS{band}": f"Stress ratio, band {band}" for band in range(1, 6)} | {"TEXT": "Headline and notes"}

@@ -78,7 +78,19 @@ def _setting(key: str, kind: values.Kind) -> Field:
     return {values.Flag: Choice, values.Count: Whole}.get(type(kind), Names)(key, name, "")
 
 
-_IN_USE = ("type", "load", "constant", "method", "interaction", "hinges", "critical_factor", "modes", "stations")
+_IN_USE = (
+    "type",
+    "load",
+    "constant",
+    "method",
+    "interaction",
+    "hinges",
+    "critical_factor",
+    "modes",
+    "stations",
+    "second_order",
+    "ranges",
+)
 
 
 class Analysis(Proxy):

@@ -21,10 +21,16 @@ View = dict[str, Any]
 
 def result_views(model: Model, result: Result, whole: Model | None = None) -> list[View]:
     """The governing load comes first. `whole` is the document's model, where only a part of it was solved."""
-    exhibits, views = result.exhibits(), []
-    for own, scene in zip(exhibits, result_scenes(model, result, _surroundings(whole or model, exhibits)), strict=True):
+    exhibits, views = result.exhibits(stages=True), []
+    for own, scene in zip(
+        exhibits, result_scenes(model, result, _surroundings(whole or model, exhibits), stages=True), strict=True
+    ):
         view = shape_view(model, own.frame, own.shape, own.hinges, own.name)
-        view["facts"] |= {**own.figures, "Summary": [*own.lines, *own.notes], "Warnings": list(result.warnings)}
+        view["facts"] |= {
+            **own.figures,
+            "Summary": [*own.lines, *own.notes, *own.workings],
+            "Warnings": list(result.warnings),
+        }
         views.append(view | {"title": own.headline, "layers": _layers(scene, model)})
     return views
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from dxfbridge.settings_text import parse_combination
+from dxfbridge.settings_text import parse_combination, parse_ranges
 from freecad_workbench import scripting
 from freecad_workbench.bridge.document import read_model
 from freecad_workbench.bridge.tree import ensure_root
@@ -105,11 +105,16 @@ class AnalysisPanel(Panel):
         )
         self.choice("type", "Type", (_NO_TYPE, *TYPES), model.analysis.get("type"))
         for name, usual in _USUAL.items():
-            choices = [word for word in keys.ANALYSIS.keys[name].schema()["enum"] if word != "mechanisms"]
+            choices = keys.ANALYSIS.keys[name].schema()["enum"]
             self.choice(name, name.title(), choices, model.analysis.get(name, usual))
         self.flag(
             "critical_factor", "Find the elastic critical factor too", model.analysis.get("critical_factor", True)
         )
+        self.flag("second_order", "Second order", model.analysis.get("second_order", False))
+        ranges = "; ".join(
+            f"{case} {low:g}..{high:g}" for case, (low, high) in model.analysis.get("ranges", {}).items()
+        )
+        self.line("ranges", "Ranges", ranges, "Such as: Q 0..1; W -1..1")
         self.line("modes", "Modes", str(model.analysis.get("modes", "")), "Empty: the lowest alone")
         self.note(f"Load cases: {', '.join(self._cases) or 'none yet'}.")
         self.line(
@@ -138,7 +143,12 @@ class AnalysisPanel(Panel):
         return settings_of("collapse" if self.value("type") == _NO_TYPE else self.value("type"))
 
     def _show_type(self) -> None:
-        self.show_rows({name: name in self._in_use() for name in (*_USUAL, "critical_factor", "modes", "constant")})
+        self.show_rows(
+            {
+                name: name in self._in_use()
+                for name in (*_USUAL, "critical_factor", "modes", "constant", "second_order", "ranges")
+            }
+        )
 
     def apply(self) -> None:
         combinations = {}
@@ -163,6 +173,8 @@ class AnalysisPanel(Panel):
             "type": None if self.value("type") == _NO_TYPE else self.value("type"),
             "modes": int(self.value("modes")) if self.value("modes").isdecimal() else None,
             "critical_factor": None if self.fields["critical_factor"].isChecked() else False,
+            "second_order": self.fields["second_order"].isChecked() or None,
+            "ranges": parse_ranges(self.value("ranges")) or None,
         }
         settings = {name: value if name in self._in_use() else None for name, value in settings.items()}
         with scripting.step(self.document, "Set the analysis"):

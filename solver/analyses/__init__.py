@@ -10,7 +10,10 @@ from solver.model.model import Model
 from solver.model.validation import validate
 
 # Each module has SETTINGS (the keys that it honours), review(model) and analyse(model, reporter).
-_ANALYSES = {name: f"solver.analyses.{name}" for name in ("collapse", "linear", "second_order", "buckling")}
+_ANALYSES = {
+    name: f"solver.analyses.{name}"
+    for name in ("collapse", "linear", "second_order", "buckling", "pushover", "shakedown")
+}
 TYPES = tuple(_ANALYSES)
 
 

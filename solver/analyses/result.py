@@ -34,6 +34,17 @@ class Hinge:
     extension: float
     axis: tuple[float, ...] | None = None
 
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"xyz": list(self.xyz), "axis": self.axis and list(self.axis)}
+
+
+@dataclass(frozen=True)
+class Curve:
+    up: str
+    right: str
+    points: Floats
+    marks: Sequence[tuple[str, float, float]]
+
 
 @dataclass(frozen=True)
 class Forces:
@@ -72,6 +83,10 @@ class Exhibit:
     stress_ratios: Floats | None = None  # by bar; NaN where it is not known
     applied: Mapping[str, float] = field(default_factory=dict)  # the factors on the cases that the reactions balance
     is_displaced: bool = False  # they do so on the displaced shape
+    formed: Sequence[float] = ()  # the load factor at which each hinge did
+    workings: Sequence[str] = ()
+    curve: Curve | None = None
+    is_stage: bool = False  # on the way to a result: only a document shows those
 
 
 class LoadResult(ABC):
@@ -100,17 +115,18 @@ class Result:
     def governing(self) -> str:
         return min(self.results, key=lambda name: self.results[name].reserve)
 
-    def exhibits(self) -> list[Exhibit]:
+    def exhibits(self, stages: bool = False) -> list[Exhibit]:
         """Those of the governing load come first."""
         names = sorted(self.results, key=lambda name: self.results[name].reserve)
-        return [exhibit for name in names for exhibit in self.results[name].exhibits(name, self.units)]
+        every = (exhibit for name in names for exhibit in self.results[name].exhibits(name, self.units))
+        return [exhibit for exhibit in every if stages or not exhibit.is_stage]
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the result file."""
         results = {name: result.to_dict() for name, result in self.results.items()}
         found = {"format": RESULT_FORMAT, "analysis": self.analysis, "units": dict(vars(self.units))}
         found |= {"warnings": list(self.warnings), "results": results}
-        if len(results) > 1 and all("displacements" in result for result in results.values()):
+        if len(results) > 1 and all("imbalance" in result for result in results.values()):
             found["envelope"] = {"governing": self.governing, **envelope(results)}
         return found
 

@@ -128,10 +128,12 @@ class System:
         order = np.hstack([first // 3 + [0, 1], chords.shape[0] + first + np.arange(6)])
         return sparse.vstack([chords, self.straining], format="csr")[order.ravel()]
 
-    def geometric(self, segments: Segments, axial: Floats, arms: tuple[Ints, Floats, Floats]) -> "Geometric":
+    def geometric(
+        self, segments: Segments, axial: Floats, arms: tuple[Ints, Floats, Floats], is_straight: bool = False
+    ) -> "Geometric":
         """`segments` are by element. `arms` are rigid offsets and links: nodes, vectors, and forces at the tip."""
         moments = statics.end_shapes(self.mesh) @ self.stiffness[:, None]
-        curvatures = (self.compliance[:, None] @ moments)[:, :, [MZ, MY]]
+        curvatures = (self.compliance[:, None] @ moments)[:, :, [MZ, MY]] * (not is_straight)
         blocks = block_diagonal(elements.geometric_stiffness(self.mesh, segments, curvatures, axial))
         node, arm, force = arms
         way = arm / np.maximum(norm(arm), 1e-300)[:, None]

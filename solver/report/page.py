@@ -17,6 +17,8 @@ _ASSUMED = {
     "collapse": "Bars are rigid and then perfectly plastic, hinges turn freely, and displacements are small.",
     "linear": "Bars are elastic, and equilibrium is that of the undeformed structure.",
     "second_order": "Bars are elastic, axial forces act on the deflected shape, and there are no imperfections.",
+    "pushover": "Bars are elastic between hinges, which are perfectly plastic, turn freely, and may unload.",
+    "shakedown": "Bars are elastic and then perfectly plastic, and displacements are small.",
     "buckling": "Bars are elastic and perfectly straight, and axial forces are those of a linear analysis.",
 }
 _SIGNS = "N is positive in tension, Mz with the -y face in tension, and My with the -z face in tension."

@@ -28,7 +28,7 @@ def describe_result(result: Result) -> str:
         lines += [
             "",
             exhibit.headline,
-            *(f"  {line}" for line in (*exhibit.lines, *_hinges(exhibit, result.units.length))),
+            *(f"  {line}" for line in (*exhibit.lines, *_hinges(exhibit, result.units.length), *exhibit.workings)),
         ]
     if len(result.results) > 1:
         lines += ["", f"Governing load: {result.governing}"]
@@ -36,9 +36,13 @@ def describe_result(result: Result) -> str:
 
 
 def _hinges(exhibit: Exhibit, length: str) -> list[str]:
-    rows = [("hinge", "bar", f"at ({length})", "place", "rotation", "extension")]
+    rows = [("hinge", "bar", f"at ({length})", "place", "rotation", "extension", "forms at" * bool(exhibit.formed))]
     for number, hinge in enumerate(exhibit.hinges[:_MOST_HINGES], 1):
-        values = (f"{hinge.rotation:.4g}", f"{hinge.extension:.4g}")
+        values = (
+            f"{hinge.rotation:.4g}",
+            f"{hinge.extension:.4g}",
+            f"{exhibit.formed[number - 1]:.5g}" if exhibit.formed else "",
+        )
         rows.append((f"H{number}", hinge.bar, figure(hinge.at), coordinates(hinge.xyz), *values))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows if exhibit.hinges]

@@ -112,6 +112,7 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
             each.rotation,
             each.extension,
             f"({said([round(part, 3) + 0.0 for part in each.axis])})" if each.axis else None,
+            exhibit.formed[number - 1] if exhibit.formed else None,
         ]
         for number, each in enumerate(exhibit.hinges, 1)
     )
@@ -119,7 +120,15 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
     tables = [
         _table(
             "Hinges",
-            ["hinge", "bar", *(f"{key} ({units.length})" for key in ("at", *"XYZ")), "rotation", "extension", "axis"],
+            [
+                "hinge",
+                "bar",
+                *(f"{key} ({units.length})" for key in ("at", *"XYZ")),
+                "rotation",
+                "extension",
+                "axis",
+                "forms at",
+            ],
             hinges,
             True,
         ),
@@ -127,6 +136,9 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
         if exhibit.is_to_scale
         else _table("Shape, to no scale", ["node", *(FREEDOMS[index] for index in moving)], moves, True),
     ]
+    if exhibit.curve:
+        tables.append(_table("Path", [exhibit.curve.right, "load factor"], exhibit.curve.points.tolist(), True))
+    tables.append(_table("Mechanisms", ["work equation"], ([line] for line in exhibit.workings)))
     if exhibit.forces:
         tables += _force_tables(model, exhibit, moving)
     if exhibit.stress_ratios is not None:

@@ -26,6 +26,7 @@ STYLES = {
     "MINORMOMENT": Style("#7b3fb8", 190, 0.25),
     "MINORSHEAR": Style("#5c7f12", 72, 0.25),
     "TORSION": Style("#8c4a2f", 23, 0.25),
+    "CURVE": Style("#1668c7", 150, 0.5),
     "STRESS": Style("#6b7280", 8, 0.25),
     "STRESS1": Style("#2563c9", 150, 0.7),
     "STRESS2": Style("#13977a", 122, 0.7),

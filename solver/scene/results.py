@@ -11,6 +11,7 @@ from solver.scene.deformed import draw_deformed, draw_hinges, number_hinges
 from solver.scene.diagrams import diagrams_of, ordinate
 from solver.scene.panels import Panel, lay_out
 from solver.scene.parts import RESULT_LAYERS, Scene, figure
+from solver.scene.plot import draw_curve
 from solver.scene.sheet import Sheet, Surroundings
 from solver.scene.stresses import draw_stress_ratios
 from solver.scene.structure import draw_loads, draw_structure, self_weight
@@ -19,9 +20,11 @@ SIGNATURE = "Analysed with Rotula."
 _MOST_WARNINGS = 5
 
 
-def result_scenes(model: Model, result: Result, around: Surroundings | None = None) -> list[Scene]:
+def result_scenes(
+    model: Model, result: Result, around: Surroundings | None = None, stages: bool = False
+) -> list[Scene]:
     """One for each exhibit, in order. With `around` the scenes go into a drawing; without, they show the model too."""
-    exhibits = result.exhibits()
+    exhibits = result.exhibits(stages)
     return [_scene(model, exhibit, exhibits, result.warnings, around) for exhibit in exhibits]
 
 
@@ -37,6 +40,8 @@ def unheaded(model: Model, own: Exhibit, around: Surroundings | None) -> tuple[S
         draw_loads(sheet, "LOADS", own.factors)
     if own.forces:
         _draw_forces(sheet, own, own.forces)
+    else:
+        number_hinges(sheet, tuple(own.hinges))
     return sheet, magnification
 
 
@@ -45,8 +50,9 @@ def _scene(
 ) -> Scene:
     sheet, magnification = unheaded(model, own, around)
     lines = [(sheet.model.title, 1.2)] * bool(sheet.model.title) + [(own.headline, 1.7), (" ".join(own.lines), 1.0)]
-    if around and len(every) > 1:
-        lines.append((f"On layers of their own: {some([each.name for each in every if each is not own])}.", 1.0))
+    if around and sum(not each.is_stage for each in every) > 1:
+        others = [each.name for each in every if each is not own and not each.is_stage]
+        lines.append((f"On layers of their own: {some(others)}.", 1.0))
     remarks = ["Loads are shown per length of bar, and before any load factor."] * (around is None)
     remarks += [f"Displacements are drawn {figure(magnification)} times their size."] * (
         own.is_to_scale and magnification > 0
@@ -66,6 +72,8 @@ def _draw_forces(sheet: Sheet, own: Exhibit, forces: Forces) -> None:
     panels: list[Callable[[Panel], None]] = []
     if own.stress_ratios is not None:
         panels.append(partial(draw_stress_ratios, sheet, ratios=own.stress_ratios))
+    if own.curve:
+        panels.append(partial(draw_curve, sheet, curve=own.curve))
     panels += diagrams_of(sheet, forces.field)
     if reactions.needs_panel(sheet, forces):
         panels.append(partial(reactions.draw_values, sheet, forces=forces))

@@ -222,6 +222,24 @@ def elastic_analyses(user):
     return found
 
 
+def plastic_analyses(user):
+    Gui.activateWorkbench("RotulaWorkbench")
+    user.press("Import", PROJECT / "samples" / "portal.dxf")
+    user.ok()
+    user.press("Analysis")
+    user.fill(type="pushover", second_order=True)
+    user.ok()
+    found = {"peak": solve(user), "stages": [result.LoadFactor for result in ours("Result")[1:]]}
+    user.screenshot("pushover")
+    user.fill(load="ULS H1")
+    found["shown"] = [result.Load for result in ours("Result") if result.Visibility]
+    user.screenshot("stage")
+    user.press("Analysis")
+    user.fill(type="shakedown", ranges="G 1..1; W -1..1,5")
+    user.ok()
+    return found | {"shakedown": solve(user)}
+
+
 def open_saved(user):
     """What shows of a document, with the add-on or without."""
     App.openDocument(str(FOLDER / "saved.FCStd"))

@@ -57,6 +57,16 @@ def test_linear_buckling_and_collapse_of_a_space_frame(window):
     assert found["collapse"] == pytest.approx(collapse(model).load_factor, rel=1e-3)
 
 
+def test_stepping_through_a_pushover_and_a_shakedown(window):
+    found, model = window("plastic_analyses"), rotula.read(PORTAL)
+    model.set_analysis(type="pushover", second_order=True)
+    expected = solved(model)
+    assert found["peak"] == pytest.approx(expected["load_factor"], rel=1e-4) and found["shown"] == ["ULS H1"]
+    assert found["stages"] == pytest.approx([event["load_factor"] for event in expected["events"]], rel=1e-4)
+    model.set_analysis(type="shakedown", ranges={"G": [1, 1], "W": [-1, 1.5]})
+    assert found["shakedown"] == pytest.approx(solved(model)["load_factor"], rel=1e-4)
+
+
 @pytest.mark.parametrize("installed", [True, False])
 def test_a_file_made_without_the_window_shows_in_it(window, cli, tmp_path, installed):
     hinge = cli("solve", PORTAL, "-o", "saved.FCStd", "--json").json["results"]["ULS"]["hinges"][0]["xyz"]

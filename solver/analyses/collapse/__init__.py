@@ -1,12 +1,16 @@
 """Rigid-plastic collapse of frames and trusses, in the plane and in space. docs/collapse.md gives the method."""
 
+from dataclasses import replace
+
 from solver.analyses.collapse.answer import checked_result
+from solver.analyses.collapse.combining import combine, require_hand_method
 from solver.analyses.collapse.critical import elastic_twin, with_critical_factor
 from solver.analyses.collapse.result import Collapse
 from solver.analyses.collapse.scope import check_scope
 from solver.analyses.collapse.search import find_bounds
 from solver.analyses.collapse.space_search import find_space_bounds
 from solver.analyses.collapse.structure import Problem, Structure
+from solver.analyses.collapse.workings import workings
 from solver.analyses.load_sets import load_sets, unapplied_loads
 from solver.analyses.progress import Reporter
 from solver.model.errors import InputError
@@ -25,7 +29,13 @@ def analyse(model: Model, report: Reporter) -> tuple[dict[str, Collapse], list[s
     search = find_space_bounds if problems[0].structure.strength.in_space else find_bounds
     for index, problem in enumerate(problems):
         own = report.part(index, len(problems))
-        result, found = checked_result(problem, search(problem, own.part(0, 2) if elastic else own))
+        first = own.part(0, 2) if elastic else own
+        if model.analysis.get("method") == "mechanisms":
+            bounds, combination = combine(problem, first)
+            result, found = checked_result(problem, bounds)
+            result = replace(result, mechanisms=workings(problem, combination))
+        else:
+            result, found = checked_result(problem, search(problem, first))
         result, more = (
             with_critical_factor(result, elastic, problem.load_set, own.part(1, 2)) if elastic else (result, [])
         )
@@ -42,4 +52,6 @@ def _prepare(model: Model) -> tuple[list[Problem], list[str]]:
         raise InputError(f"there is no load to grow until collapse. {mend}")
     warnings += unapplied_loads(model, sets)
     problems = [Problem(structure, load_set) for load_set in sets]
+    for problem in problems if model.analysis.get("method") == "mechanisms" else ():
+        require_hand_method(model, problem)
     return problems, warnings + structure.warnings + structure.idle_mechanisms()

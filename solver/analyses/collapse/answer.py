@@ -32,7 +32,7 @@ def checked_result(problem: Problem, bounds: Bounds) -> tuple[Collapse, list[str
     at_nodes = structure.model.analysis.get("hinges") == "nodes"
     forces = force_field(problem, bounds.lower)
     forces.cubics[~frame.is_beam[problem.segments.bar], 1:] = 0.0
-    shape, hinges, slack = _moved(problem, bounds.shown)
+    shape, hinges, slack = moved(problem, bounds.shown)
     frozen(forces.cubics, reactions, *vars(shape).values())
     result = Collapse(
         load_factor=float(f"{upper if at_nodes else lower:.10g}"),
@@ -55,7 +55,7 @@ def checked_result(problem: Problem, bounds: Bounds) -> tuple[Collapse, list[str
     ]
 
 
-def _moved(problem: Problem, mechanism: Mechanism) -> tuple[Shape, tuple[Hinge, ...], tuple[str, ...]]:
+def moved(problem: Problem, mechanism: Mechanism) -> tuple[Shape, tuple[Hinge, ...], tuple[str, ...]]:
     """The mechanism, scaled so that the point that moves most moves by one; its hinges; and its slack cables."""
     frame, segments = problem.structure.frame, problem.segments
     real = norm(mechanism.strain / np.array([frame.size, 1.0, 1.0, 1.0])[: mechanism.strain.shape[1]])
@@ -76,13 +76,15 @@ def _moved(problem: Problem, mechanism: Mechanism) -> tuple[Shape, tuple[Hinge, 
     slack = frame.is_cable[bar] & (strain[:, 0] < 0)
     rows = zip(bar, at.tolist(), frame.point(bar, at).tolist(), strain / size, slack, strict=True)
     hinges = tuple(
-        _hinge(frame, index, distance, tuple(xyz), own) for index, distance, xyz, own, is_slack in rows if not is_slack
+        hinge_of(frame, index, distance, tuple(xyz), own)
+        for index, distance, xyz, own, is_slack in rows
+        if not is_slack
     )
     scaled = Shape(shape.nodes / size, shape.bar, shape.at, shape.displacement / size)
     return scaled, hinges, tuple(frame.bar_names[index] for index in np.unique(bar[slack]))
 
 
-def _hinge(frame: Frame, bar: int, at: float, xyz: tuple[float, ...], strain: Floats) -> Hinge:
+def hinge_of(frame: Frame, bar: int, at: float, xyz: tuple[float, ...], strain: Floats) -> Hinge:
     extension, *turns = (strain + 0.0).tolist()
     if len(turns) == 1:
         return Hinge(frame.bar_names[bar], at, xyz, turns[0], extension)

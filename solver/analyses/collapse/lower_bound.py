@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from solver.analyses.collapse.strength import Strength
 from solver.analyses.collapse.structure import Problem
 from solver.analyses.collapse.trial import State
 from solver.mechanics import cubics, statics
 from solver.mechanics.spans import Field
-from solver.model.arrays import Floats
+from solver.model.arrays import Floats, Ints
 
 
 def force_field(problem: Problem, state: State) -> Field:
@@ -23,14 +24,17 @@ def relative_field(problem: Problem, state: State) -> Floats:
 
 
 def utilisation(problem: Problem, state: State) -> float:
-    """The greatest utilisation anywhere: halves each stretch until its control points cannot hide a greater one."""
-    field, strength = relative_field(problem, state), problem.structure.strength
+    return greatest_utilisation(problem.structure.strength, problem.segments.bar, relative_field(problem, state))
+
+
+def greatest_utilisation(strength: Strength, bar: Ints, field: Floats) -> float:
+    """Anywhere: it halves each stretch until its control points cannot hide a greater one."""
     segment = np.arange(len(field))
     start, size, greatest = np.zeros(len(field)), 1.0, 0.0
     while True:
         points = np.einsum("sik,spk->spi", field[segment], cubics.control_weights(start, start + size))
         values = np.zeros((len(segment), 4))
-        for surface, own in strength.groups(problem.segments.bar[segment]):
+        for surface, own in strength.groups(bar[segment]):
             values[own] = surface.utilisation(points[own])
         greatest = max(greatest, values[:, [0, 3]].max())
         doubtful = values.max(axis=1) > greatest * (1 + 1e-13)
@@ -55,6 +59,6 @@ def equilibrium(problem: Problem, state: State) -> tuple[Floats, float]:
     reactions = -statics.unbalanced(structure.frame, nodal, field) * restraints.supported[:, None]
     reactions *= structure.frame.moving
     left = structure.right_side(nodal - (restraints.skew.T @ in_skew).reshape(-1, 6), field) / structure.row_scale
-    load = max(np.abs(state.factors) * problem.largest) / structure.force
+    load = max(np.abs(state.factors) * problem.largest) / structure.force or 1.0
     overall = statics.overall_imbalance(structure.frame, loads, reactions)
     return reactions, max(float(np.abs(left).max(initial=0.0)) / load, overall)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from solver.analyses.collapse.workings import in_words
 from solver.analyses.result import Exhibit, Forces, Hinge, LoadResult, for_load, rows
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
@@ -25,6 +26,7 @@ class Collapse(LoadResult):
     shape: Shape = field(repr=False)
     forces: Forces = field(repr=False)
     critical_factor: float | None = None  # of elastic buckling, where the stiffness is known
+    mechanisms: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # where they were combined
 
     @property
     def reserve(self) -> float:
@@ -33,9 +35,8 @@ class Collapse(LoadResult):
     def to_dict(self) -> dict[str, Any]:
         return {
             **{key: getattr(self, key) for key in ("load_factor", "lower_bound", "upper_bound", "critical_factor")},
-            "hinges": [
-                vars(hinge) | {"xyz": list(hinge.xyz), "axis": hinge.axis and list(hinge.axis)} for hinge in self.hinges
-            ],
+            "hinges": [hinge.to_dict() for hinge in self.hinges],
+            **({"mechanisms": list(self.mechanisms)} if self.mechanisms else {}),
             "slack": list(self.slack),
             "mechanism": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
             **self.forces.to_dict(self.frame),
@@ -56,4 +57,16 @@ class Collapse(LoadResult):
         figures = {"LoadFactor": self.load_factor, "LowerBound": self.lower_bound, "UpperBound": self.upper_bound}
         parts = (self.factors, self.frame, self.shape, figures)
         applied = {case: own * (1 if case in self.constant else self.load_factor) for case, own in self.factors.items()}
-        return [Exhibit(name, headline, lines, notes, *parts, hinges=self.hinges, forces=self.forces, applied=applied)]
+        return [
+            Exhibit(
+                name,
+                headline,
+                lines,
+                notes,
+                *parts,
+                hinges=self.hinges,
+                forces=self.forces,
+                applied=applied,
+                workings=[in_words(each) for each in self.mechanisms],
+            )
+        ]

@@ -2,7 +2,6 @@
 
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.remarks import applied_loads, static_remarks, worded
-from solver.model.errors import InputError
 from solver.model.loads import Settlement, ThermalLoad
 from solver.model.model import Model
 
@@ -10,8 +9,6 @@ _NO_EFFECT = "cannot change a rigid-plastic collapse load, and"
 
 
 def check_scope(model: Model, sets: list[LoadSet]) -> list[str]:
-    if model.analysis.get("method") == "mechanisms":
-        raise InputError("analysis/method: this version cannot combine mechanisms. Use 'auto'.")
     loads, bars = applied_loads(model, sets), model.bars.items()
     remarks = {
         "Springs never yield, so those of supports {} act as rigid.": [

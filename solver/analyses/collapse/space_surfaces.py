@@ -24,10 +24,10 @@ class SpaceSurface:
     def __init__(self, normals: Floats, limits: Floats, support: Callable[[Floats], Floats], twists: bool) -> None:
         self._normals, self._support = normals / np.maximum(limits, _SLACK)[:, None], support
         few = np.vstack([_SIGNS, _AXES]) if twists else normals
-        self.first_normals = np.vstack([np.pad(few, ((0, 0), (0, 1))), *[[0, 0, 0, 1], [0, 0, 0, -1]] * twists])
+        first = np.vstack([np.pad(few, ((0, 0), (0, 1))), *[[0, 0, 0, 1], [0, 0, 0, -1]] * twists])
         # At a corner many flows cost the same. The plain ones are made a trace cheaper, so that those are shown.
-        is_plain = np.count_nonzero(self.first_normals, axis=1) == 1
-        self.first_limits = self.dissipation(self.first_normals) * (1 - 3e-8 * is_plain * twists)
+        is_plain = np.count_nonzero(first, axis=1) == 1
+        self.first_planes = first, self.dissipation(first) * (1 - 3e-8 * is_plain * twists)
 
     def tangent(self, points: Floats) -> Floats:
         """The normal, with a limit of one, where the ray to each point (count, 4) meets the surface."""

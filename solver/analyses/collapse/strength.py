@@ -54,6 +54,12 @@ class Strength:
             values[rows] = measure(surface, rows)
         return values
 
+    def tangents(self, bar: Ints, points: Floats) -> Floats:
+        normals = np.zeros_like(points)
+        for surface, rows in self.groups(bar):
+            normals[rows] = surface.tangent(points[rows])
+        return normals
+
     def relative(self, bar: Ints, internal: Floats) -> Floats:
         """The `forces` over their capacities, from the internal forces (places, 6, k)."""
         return np.take_along_axis(internal, self.forces[bar, :, None], axis=1) / self.capacity[bar, :, None]

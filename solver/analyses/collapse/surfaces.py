@@ -19,6 +19,13 @@ class Surface(Protocol):
     def first_arcs(self) -> Ints:
         """The bounds of the arcs that a search starts from."""
 
+    @property
+    def first_planes(self) -> tuple[Floats, Floats]:
+        """The normals and limits of a few tangents that enclose it."""
+
+    def tangent(self, points: Floats) -> Floats:
+        """The normal, with a limit of one, where the ray to each point meets the surface."""
+
     def chord(self, low: Ints, high: Ints) -> tuple[Floats, Floats]:
         """`normal` and `limit`, such that normal · (n, m) ≤ limit on the safe side."""
 
@@ -41,6 +48,13 @@ class Flat:
     @property
     def first_arcs(self) -> Ints:
         return np.arange(len(self.normals) + 1)
+
+    @property
+    def first_planes(self) -> tuple[Floats, Floats]:
+        return np.array(self.normals, dtype=float), np.array(self.limits, dtype=float)
+
+    def tangent(self, points: Floats) -> Floats:
+        return (self.normals / np.maximum(self.limits, _SLACK)[:, None])[self.facet(points)]
 
     def chord(self, low: Ints, high: Ints) -> tuple[Floats, Floats]:
         return np.array(self.normals, dtype=float)[low], np.array(self.limits, dtype=float)[low]
@@ -89,10 +103,18 @@ class Curved:
     def facet(self, points: Floats) -> Ints:
         return np.searchsorted(self._angles, np.arctan2(points[..., 1], points[..., 0]) % (2 * np.pi))
 
-    def utilisation(self, points: Floats) -> Floats:
+    @property
+    def first_planes(self) -> tuple[Floats, Floats]:
+        facets = np.append(self.first_arcs[:-1], [self._HALF - 1, 2 * self._HALF - 1])
+        return self.chord(facets, facets + 1)
+
+    def tangent(self, points: Floats) -> Floats:
         facet = self.facet(points)
         normal, limit = self.chord(facet, facet + 1)
-        return dot(normal, points) / limit
+        return normal / limit[..., None]
+
+    def utilisation(self, points: Floats) -> Floats:
+        return dot(self.tangent(points), points)
 
     def dissipation(self, flow: Floats) -> Floats:
         extension, rotation = (flow / self._scale).T

@@ -47,7 +47,7 @@ def attempt(problem: Problem, rows: Rows, grows: int, optimise: Optimiser) -> Tr
         )
         for field in problem.fields
     ]
-    conditions = sparse.hstack([_by_unknown(problem, rows), _column(unit * by_load[grows])], format="csr")
+    conditions = sparse.hstack([by_unknown(problem, rows), _column(unit * by_load[grows])], format="csr")
     limits = rows.limit - held * by_load[CONSTANT]
     if grows == CONSTANT:
         cap = sparse.csr_matrix(([1.0], ([0], [conditions.shape[1] - 1])), shape=(1, conditions.shape[1]))
@@ -71,7 +71,7 @@ def _column(values: Floats) -> sparse.csr_matrix:
     return sparse.csr_matrix(values[:, None])
 
 
-def _by_unknown(problem: Problem, rows: Rows) -> sparse.csr_matrix:
+def by_unknown(problem: Problem, rows: Rows) -> sparse.csr_matrix:
     structure, bar = problem.structure, problem.segments.bar[rows.segment]
     shape = statics.shape(structure.frame, bar, problem.segments.distance(rows.segment, rows.t))
     values = np.einsum("ri,rij->rj", rows.normal, structure.strength.relative(bar, shape))

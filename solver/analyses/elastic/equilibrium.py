@@ -151,7 +151,7 @@ def checked_imbalance(state: State) -> float:
     reactions, extra = state.outside_forces()[0], []
     if state.geometric:
         extra = [(system.mesh.xyz, -state.geometric.forces(state.motion)[: system.nodal].reshape(-1, 6))]
-    imbalance = statics.overall_imbalance(system.frame, [(1.0, applied.loading)], reactions, extra, 1e-3 * state.scale)
+    imbalance = statics.overall_imbalance(system.frame, applied.parts, reactions, extra, 1e-3 * state.scale)
     if not imbalance < _MOST_IMBALANCE:
         raise NoAnswerError(
             f"the answer for load '{applied.name}' failed its own check: loads and reactions differ by "

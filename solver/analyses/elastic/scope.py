@@ -14,7 +14,7 @@ def prepare(model: Model, constant: bool = False, meshes: bool = True) -> tuple[
     """`constant` says whether that setting counts, and `meshes` whether bars are divided."""
     sets = load_sets(model, constant)
     if not sets and constant:
-        raise InputError("there is no load to grow until buckling. Add one, or name fewer cases under 'constant'.")
+        raise InputError("there is no load to grow. Add one, or name fewer cases under 'constant'.")
     sets = sets or [LoadSet("default", {}, {})]
     remarks = static_remarks(model, sets, meshes)
     remarks["A truss bar or cable does not bend, so the temperature gradient in bars {} was not used."] = [

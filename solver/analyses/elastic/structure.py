@@ -1,5 +1,6 @@
 """An elastic structure, and one set of loads on a mesh of it."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -111,6 +112,7 @@ class Applied:
         frame, mesh = elastic.frame, system.mesh
         self.elastic, self.system, self.name = elastic, system, name
         self.loading: Loading = loading(elastic.model, frame, factors)
+        self.parts = [(1.0, self.loading)]
         require_in_plane(frame, self.loading, name)
         loadings = [self.loading, *(loading(elastic.model, frame, each) for each in others)]
         self.segments = segments_for(frame, loadings, system.counts)
@@ -124,6 +126,14 @@ class Applied:
         self.forces = np.append(statics.unbalanced(mesh, nodal, field), field.at_ends()[system.slips])
         self.start = np.zeros(system.size)
         self.start[: 6 * len(frame.xyz)] = elastic.settlements(factors)
+
+    def combined(self, other: "Applied", first: float, second: float) -> "Applied":
+        """These loads and others on the same segments, each times a factor."""
+        found = copy.copy(self)
+        for name in ("spans", "_free_strains", "deformations", "mean_axial", "forces", "start"):
+            setattr(found, name, first * getattr(self, name) + second * getattr(other, name))
+        found.parts = [(first, self.loading), (second, other.loading)]
+        return found
 
     def strains(self, cubics: Floats) -> Floats:
         strains = self.system.compliance[self.on_mesh.bar] @ cubics

@@ -1,0 +1,94 @@
+"""Gathers a path's steps into events, hinges and shapes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.analyses.collapse.answer import hinge_of
+from solver.analyses.elastic.curves import displaced_shape, global_curves
+from solver.analyses.pushover.steps import Step, Stepper
+from solver.analyses.result import Hinge
+from solver.mechanics import elements
+from solver.mechanics.shapes import Shape
+from solver.mechanics.spans import MY, MZ
+from solver.model.arrays import Floats, Ints
+
+
+@dataclass
+class Event:
+    load_factor: float
+    bar: int
+    at: float
+    strain: Floats
+    unloaded: bool = False
+
+
+@dataclass(frozen=True)
+class Stage:
+    load_factor: float
+    shape: Shape
+    strains: dict[int, Floats]  # by place, for those that have yielded
+
+
+@dataclass
+class Record:
+    stepper: Stepper
+    events: dict[int, Event] = field(default_factory=dict)
+    stages: list[Stage] = field(default_factory=list)
+    _kinks: Floats | float = 0.0
+
+    def add(self, step: Step, reached: Ints) -> None:
+        stepper, segments = self.stepper, self.stepper.frame.segments
+        bars = stepper.frame.elastic.frame
+        for place, strain in zip(
+            stepper.places_of(step.rows.segment, step.rows.t, step.rows.normal), step.strains, strict=True
+        ):
+            if place in self.events:
+                self.events[place].strain = self.events[place].strain + strain
+        for place in reached.tolist():
+            index = np.array([np.where(step.places == place, step.worst.used, 0.0).argmax()])
+            bar, at = (
+                int(segments.bar[step.worst.segment[index[0]]]),
+                segments.distance(step.worst.segment[index], step.worst.t[index]),
+            )
+            at = at if bars.is_beam[bar] else bars.length[[bar]] / 2
+            self.events[place] = Event(max(step.level, 0.0), bar, float(at[0]), np.zeros(step.strains.shape[1]))
+        for place, event in self.events.items():
+            event.unloaded = bool(step.worst.used[step.places == place].max(initial=0.0) < 1 - 1e-3)
+        strains = {place: event.strain for place, event in self.events.items()}
+        self.stages.append(Stage(max(step.level, 0.0), self._shape(step), strains))
+
+    def _shape(self, step: Step) -> Shape:
+        """The elastic curves, and the kinks of hinges within elements."""
+        frame, state = self.stepper.frame, step.state
+        system, applied, bars = frame.system, state.applied, frame.elastic.frame
+        ends = (system.ends @ state.motion).reshape(-1, 2, 3)
+        local = elements.displacements(system.mesh, frame.on_mesh, applied.strains(state.cubics()), ends)
+        shape = displaced_shape(system, frame.segments, global_curves(applied, local), state.motion)
+        kinks = np.zeros_like(shape.displacement)
+        for segment, t, strain in zip(step.rows.segment, step.rows.t, step.strains, strict=True):
+            bar, length = frame.segments.bar[segment], system.mesh.length[frame.on_mesh.bar[segment]]
+            own = np.flatnonzero(shape.bar == bar)
+            x = np.clip((shape.at[own] - frame.segments.start[segment] + frame.on_mesh.start[segment]) / length, 0, 1)
+            place = (frame.on_mesh.start[segment] + t * frame.on_mesh.length[segment]) / length
+            turns = [strain[self.stepper.strength.forces[bar] == force].sum() for force in (MZ, MY)]
+            kinks[own] -= np.outer(length * np.minimum(x * (1 - place), place * (1 - x)), turns @ bars.axes[bar, 1:])
+        self._kinks = self._kinks + kinks
+        return Shape(shape.nodes, shape.bar, shape.at, shape.displacement + self._kinks)
+
+    def distinct(self) -> list[int]:
+        """The places in order. Of those that yield together at one point, one that never flows is the same hinge."""
+        bars, kept = self.stepper.frame.elastic.frame, dict[tuple[float, ...], list[int]]()
+        for place, event in self.events.items():
+            xyz = bars.point(np.array([event.bar]), np.array([event.at]))[0] / bars.size
+            kept.setdefault((round(event.load_factor, 6), *np.round(xyz, 7).tolist()), []).append(place)
+        return [
+            place
+            for own in kept.values()
+            for place in [each for each in own if self.events[each].strain.any()] or own[:1]
+        ]
+
+    def hinge(self, place: int, strain: Floats) -> Hinge:
+        bars, event = self.stepper.frame.elastic.frame, self.events[place]
+        xyz = bars.point(np.array([event.bar]), np.array([event.at]))[0]
+        return hinge_of(bars, event.bar, event.at, tuple(xyz.tolist()), strain)

@@ -1,0 +1,83 @@
+"""The result of a pushover, for one load."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solver.analyses.result import Curve, Exhibit, Forces, Hinge, LoadResult, for_load, rows
+from solver.mechanics.frame import Frame
+from solver.mechanics.shapes import Shape
+from solver.model.arrays import Floats
+from solver.model.errors import coordinates, counted, some
+from solver.model.freedoms import FREEDOMS
+from solver.model.units import Units
+
+MOST_STAGES = 40
+
+
+@dataclass(frozen=True)
+class Pushover(LoadResult):
+    load_factor: float
+    hinges: tuple[Hinge, ...]  # in order, with their plastic deformations at the peak
+    formed: tuple[float, ...]  # the load factor of each
+    unloaded: tuple[bool, ...]
+    second_order: bool
+    factors: Mapping[str, float]
+    applied: Mapping[str, float]
+    watched: tuple[Floats, Floats]  # the point and the direction of the path's displacement
+    path: Floats = field(repr=False)  # rows of displacement and load factor
+    stages: tuple[tuple[float, Shape, tuple[Hinge, ...]], ...] = field(repr=False)  # at the first events
+    frame: Frame = field(repr=False)
+    shape: Shape = field(repr=False)
+    forces: Forces = field(repr=False)
+
+    @property
+    def reserve(self) -> float:
+        return self.load_factor
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        every = zip(self.formed, self.hinges, self.unloaded, strict=True)
+        return [{"load_factor": factor, **hinge.to_dict(), "unloaded": unloaded} for factor, hinge, unloaded in every]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "load_factor": self.load_factor,
+            "events": self.events,
+            "path": rows(self.path, ("displacement", "load_factor")),
+            "watched": dict(zip(("xyz", "direction"), (each.tolist() for each in self.watched), strict=True)),
+            "displacements": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
+            **self.forces.to_dict(self.frame),
+        }
+
+    def exhibits(self, name: str, units: Units) -> list[Exhibit]:
+        first = f", the first at {self.formed[0]:.4g}" if self.formed else ": the frame buckles while it is elastic"
+        lines = [f"{counted(len(self.hinges), 'hinge')}{first}."]
+        lines += ["The structure fails before the loads reach their full value."] * (self.load_factor < 1)
+        if unloaded := [f"H{number}" for number, own in enumerate(self.unloaded, 1) if own]:
+            lines.append(f"Unloaded again: {some(unloaded)}.")
+        notes = ["Hinges are numbered as they form. Forces, displacements and plastic rotations are those at the peak."]
+        notes.append("Axial forces act on the displaced shape." if self.second_order else "Buckling is not considered.")
+        marks = [
+            (f"H{number}", float(np.interp(factor, self.path[:, 1], self.path[:, 0])), factor)
+            for number, factor in enumerate(self.formed, 1)
+        ]
+        curve = Curve(
+            "Load factor", f"displacement at {coordinates(self.watched[0])} ({units.length})", self.path, marks
+        )
+        headline = f"Pushover peak load factor{for_load(name)}: {self.load_factor:#.4g}".rstrip(".")
+        parts = (self.factors, self.frame, self.shape, {"LoadFactor": self.load_factor}, True, self.hinges, self.forces)
+        more: dict[str, Any] = {"applied": self.applied, "is_displaced": self.second_order, "formed": self.formed}
+        found = [Exhibit(name, headline, lines, notes, *parts, curve=curve, **more)]
+        for factor, shape, hinges in self.stages:
+            own, headline = (
+                f"{name} H{len(hinges)}".removeprefix("default "),
+                f"H{len(hinges)} forms{for_load(name)} at {factor:#.4g}",
+            )
+            figures = {"LoadFactor": factor}
+            found.append(
+                Exhibit(own, headline, [], [], self.factors, self.frame, shape, figures, True, hinges, is_stage=True)
+            )
+        return found
