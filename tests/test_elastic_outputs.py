@@ -42,7 +42,7 @@ def test_each_mode_is_a_true_curve_on_layers_of_its_own(cli):
         assert ezdxf.readfile("r.dxf").layers.get(curve.dxf.layer).is_on() == (mode == 1)
 
 
-@pytest.mark.parametrize("kind", ["collapse", "linear", "second_order", "buckling"])
+@pytest.mark.parametrize("kind", ["collapse", "linear", "second_order", "buckling", "pushover", "shakedown"])
 def test_the_result_file_fits_its_schema(kind):
     model = rotula.read(ROOT / "samples" / "portal.dxf")
     model.set_analysis(type=kind, load=["G", "ULS"], stations=2)

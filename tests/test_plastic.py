@@ -132,6 +132,22 @@ def test_a_second_order_pushover_agrees_with_opensees():
     assert ours["displacements"]["B"]["ux"] == approx(max(path)[1], rel=1e-2)
 
 
+def test_a_tie_that_stiffens_as_it_sags_stops_at_the_limit_of_the_theory():
+    loads = [{"node": "B", "fx": 500, "case": "G"}, {"bar": "AB", "at": 3, "fy": -10, "case": "Q"}]
+    settings = {"type": "pushover", "second_order": True, "constant": ["G"]}
+    result = rotula.solve(elastic(SPAN, "AB", {"A": "pinned", "B": "roller"}, loads, section=SECTION, **settings))
+    moves = result.results["Q"].to_dict()["path"][-1]
+    assert "is no peak" in result.warnings[0] and 0.27 < moves["displacement"] <= 0.3
+    assert moves["load_factor"] * 10 * 6 / 4 == approx(90 + 500 * moves["displacement"], rel=1e-6)
+
+
+def test_a_path_that_cannot_be_followed_is_not_called_a_peak():
+    nodes = {"A": (0, 0), "B": (3, 0.01), "C": (6, 0)}
+    loads, supports = [{"node": "B", "fy": 10}], dict.fromkeys("AC", "pinned")
+    model = elastic(nodes, "AB BC", supports, loads, section=SECTION, type="pushover", second_order=True)
+    assert "The peak may be higher" in rotula.solve(model).warnings[0]
+
+
 def test_a_straight_column_peaks_where_it_buckles():
     column, section = {"A": (0, 0), "B": (0, 5)}, SECTION | {"Np": 1e5}
     model = elastic(

@@ -45,6 +45,7 @@ def tables_of(path):
             6,
         ),
         ("buckling", ["Shape"], 2),
+        ("pushover", ["Hinges", "Displacements", "Path", "Reactions", "Equilibrium", "Forces in the bars"], 6),
     ],
 )
 def test_each_analysis_has_its_part(cli, kind, captions, images):
@@ -56,7 +57,7 @@ def test_each_analysis_has_its_part(cli, kind, captions, images):
     assert re.findall('(?:src|href)="(.{10})', page) == ["data:image"] * images
     if "Equilibrium" in captions:
         loads, reactions, total = ([float(cell) for cell in row[2:]] for row in tables_of("r.csv")["Equilibrium"][1:])
-        assert loads[0] == pytest.approx(22.5 * (1.384837 if kind == "collapse" else 1))
+        assert loads[0] == pytest.approx(22.5 * (1.384837 if "Hinges" in captions else 1), rel=1e-4)
         assert reactions == pytest.approx([-each for each in loads]) and max(map(abs, total)) < 1e-4
 
 

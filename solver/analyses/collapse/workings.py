@@ -18,8 +18,9 @@ def workings(problem: Problem, combination: Combination) -> tuple[dict[str, Any]
         for each, share in zip(found, combination.shares, strict=True)
         if abs(share) > 1e-9
     }
-    name = " + ".join(f"{share:.4g} {name}".removeprefix("1 ") for name, share in shares.items()).replace("+ -", "- ")
-    return (*found, _entry(problem, name, "best", combination.best) | {"shares": shares})
+    terms = sorted(shares.items(), key=lambda item: item[1] < 0)
+    name = " ".join(f"{'+-'[share < 0]} " + f"{abs(share):.4g} {name}".removeprefix("1 ") for name, share in terms)
+    return (*found, _entry(problem, name.removeprefix("+ "), "best", combination.best) | {"shares": shares})
 
 
 def _entry(problem: Problem, name: str, kind: str, mechanism: Mechanism) -> dict[str, Any]:

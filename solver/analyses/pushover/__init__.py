@@ -15,7 +15,7 @@ from solver.analyses.pushover.frame import LoadedFrame
 from solver.analyses.pushover.path import EndlessError, follow_path
 from solver.analyses.pushover.record import Record
 from solver.analyses.pushover.result import MOST_STAGES, Pushover
-from solver.analyses.pushover.steps import Step, Stepper
+from solver.analyses.pushover.steps import MOST_SLOPE, Step, Stepper
 from solver.analyses.result import Forces, Hinge
 from solver.mechanics.shapes import Shape
 from solver.mechanics.spans import Field, N
@@ -90,7 +90,14 @@ def _pushed(elastic: Elastic, strength: Strength, load_set: LoadSet, report: Rep
         len(steps) - 1,
     )
     final = max([final, *(index for index, (_, new) in enumerate(steps) if new)])
-    return _result(record, steps[final][0], final, load_set), _struts(steps[final][0], name)
+    rising = (
+        f"Load '{name}': the load still rises where bars have turned by {MOST_SLOPE} rad, past which second-order "
+        "theory does not hold. The factor is that at this limit, and is no peak."
+    )
+    warnings = _struts(steps[final][0], name) + [rising] * (second_order and stepper.slope(last) > 0.95 * MOST_SLOPE)
+    if 0 < stepper.unsettled / last.level - 1 < 1e-3:
+        warnings.append(f"Load '{name}': the path could not be followed past {last.level:.4g}. The peak may be higher.")
+    return _result(record, steps[final][0], final, load_set), warnings
 
 
 def _result(record: Record, peak: Step, final: int, load_set: LoadSet) -> Pushover:

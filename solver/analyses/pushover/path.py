@@ -9,6 +9,7 @@ from solver.model.arrays import Ints
 
 _STEPS = 20  # to the present load, at the least: a hinge may unload or travel between two events
 _LAST_STEP = 2e-7  # of the load factor
+_RETRIES = 8
 _BOUNDLESS = 1e6  # times the load at which the first hinge forms
 
 
@@ -19,10 +20,8 @@ class EndlessError(Exception):
 def follow_path(stepper: Stepper, has_constant: bool, guess: float) -> Iterator[tuple[Step, Ints]]:
     """Each step, with the places that reach yield at its end. `guess` is about the factor at the first hinge."""
     last, size, ceiling = stepper.start(), 0.25 if has_constant else 1.0, np.inf
-    near = max(10 * stepper.tolerance, 1e-7)
-    while size > max(_LAST_STEP, stepper.tolerance / 10) * max(
-        abs(last.level), 1e-3 * guess if last.level >= 0 else 1.0
-    ):
+    near, least, retries = max(10 * stepper.tolerance, 1e-7), max(_LAST_STEP, stepper.tolerance), _RETRIES
+    while size > least * max(abs(last.level), 1e-3 * guess if last.level >= 0 else 1.0):
         if last.level > _BOUNDLESS * guess:
             raise EndlessError
         level = min(last.level + size, 0.0 if last.level < 0 else np.inf)
@@ -38,8 +37,8 @@ def follow_path(stepper: Stepper, has_constant: bool, guess: float) -> Iterator[
         usual = 0.25 if step.level < 0 else max(step.level, guess) / _STEPS * (1 if step.level < 20 * guess else 20)
         ceiling = np.inf if step.level >= ceiling else ceiling
         last, size = step, min(usual, max((ceiling - step.level) / 2, 0.0))
-        if size < 4 * _LAST_STEP * abs(last.level) and stepper.take(last, ceiling + size):  # a shorter step gets past
-            size, ceiling = usual / 8, np.inf
+        if retries and size < 4 * least * abs(last.level) and stepper.take(last, ceiling + size):
+            size, ceiling, retries = usual / 8, np.inf, retries - 1  # a shorter step has got past
 
 
 def _at_next_hinge(stepper: Stepper, last: Step, beyond: Step, tolerance: float) -> Step | None:

@@ -13,8 +13,9 @@ from solver.analyses.pushover.flow import plastic_flow
 from solver.analyses.pushover.frame import LoadedFrame
 from solver.mechanics import statics
 from solver.mechanics.spans import segments_for
-from solver.model.arrays import Flags, Floats, Ints
+from solver.model.arrays import Flags, Floats, Ints, norm
 
+MOST_SLOPE = 0.1  # of an element, up to which second-order theory is trusted
 _MOST_CUTS, _MOST_ROUNDS = 60, 25
 
 
@@ -40,7 +41,8 @@ class Stepper:
         self._owner -= (segments.length == 0) & (segments.start == 0)  # a point load on a bar's very start
         self.slack = 3 * len(coarse.bar)
         self.is_open = np.arange(self.slack + 1) == self.slack
-        self.tolerance = 2e-5 if strength.curved or strength.in_space else 1e-8
+        self.unsettled = -1.0  # the last level that failed only for want of convergence
+        self.tolerance = 2e-5 if strength.curved or strength.in_space or second_order else 1e-8
 
     def places_of(self, segment: Ints, t: Floats, normal: Floats) -> Ints:
         segments, bars, owner = self.frame.segments, self.frame.elastic.frame, self._owner[segment]
@@ -53,6 +55,10 @@ class Stepper:
     def nearest(self, step: Step) -> float:
         """The greatest utilisation among the places that have not yielded."""
         return float(step.worst.used[~self.is_open[step.places]].max(initial=0.0))
+
+    def slope(self, step: Step) -> float:
+        ends = (self.frame.system.ends @ step.state.motion).reshape(-1, 2, 3)
+        return float((norm(ends[:, 1, 1:] - ends[:, 0, 1:]) / self.frame.system.mesh.length).max())
 
     def start(self) -> Step:
         count, plastic = self.strength.forces.shape[1], np.zeros((len(self.frame.system.bar), 6))
@@ -76,8 +82,9 @@ class Stepper:
                 return None
             before, after = (each.cubics()[:, 0] for each in (state, step.state))
             if np.abs(after - before).max() <= max(1e-7, self.tolerance) * step.state.scale:
-                return step
+                return step if self.slope(step) <= MOST_SLOPE else None
             state, rows = step.state, step.rows
+        self.unsettled = level
         return None
 
     def _returned(self, level: float, applied: Applied, before: Floats, rows: Rows) -> Step | None:
@@ -106,6 +113,7 @@ class Stepper:
             rows = joined(rows, worst.rows(past))
             flowing = np.append(flows > 0, np.zeros(past.sum(), dtype=bool))
         else:
+            self.unsettled = level
             return None
         total, lasting = before.copy(), before.copy()
         is_plastic = self.places_of(rows.segment, rows.t, rows.normal) != self.slack
