@@ -10,7 +10,7 @@ from solver.analyses.elastic.response import Response, response_of
 from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.progress import Reporter
-from solver.mechanics import elements, statics
+from solver.mechanics import elements
 from solver.model.arrays import Floats
 from solver.model.errors import NoAnswerError, some
 from solver.model.model import Model
@@ -61,8 +61,7 @@ def _converged(elastic: Elastic, load_set: LoadSet, report: Reporter) -> State:
 def _from_sag(applied: Applied, axial: Floats) -> Floats:
     """The couples and basic forces (elements, 8) of N acting on the shape that span loads give between held ends."""
     system, segments = applied.system, applied.on_mesh
-    held = statics.basic_field(system.mesh, segments, -np.einsum("eij,ej->ei", system.stiffness, applied.deformations))
-    strains = applied.strains(applied.spans + held)
+    strains = applied.strains(applied.between_held_ends())
     sag = elements.gradients(system.mesh, segments, strains, np.zeros((len(system.bar), 2, 3)))
     extra, couples = elements.bowing(system.mesh, segments, system.compliance, axial, sag)
     deformations = elements.deformations(system.mesh, segments, system.compliance[segments.bar] @ extra)
@@ -97,7 +96,7 @@ def _beyond_buckling(elastic: Elastic, load_set: LoadSet, report: Reporter) -> N
 
 def _overloaded_struts(state: State) -> list[str]:
     frame, applied = state.applied.elastic.frame, state.applied
-    euler = np.pi**2 * applied.elastic.rigidities.bending / frame.length**2
+    euler = applied.elastic.euler
     bars = np.flatnonzero(~frame.is_beam & (-axial_range(applied.segments, state.cubics()[:, 0])[0] > euler))
     names = some([frame.bar_names[bar] for bar in bars])
     text = f"Load '{applied.name}': truss bars {names} carry more than their own Euler load."

@@ -9,7 +9,8 @@ from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import load_sets, unapplied_loads
 from solver.mechanics import statics
 from solver.mechanics.flattening import left_out
-from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, T
+from solver.mechanics.rigidities import section_values
+from solver.mechanics.spans import MY, MZ, Field
 from solver.mechanics.system import System
 from solver.model.arrays import Floats
 from solver.model.errors import InputError
@@ -52,24 +53,16 @@ class LinearInput:
             self.warnings.append("The file runs a linear analysis, whatever the model's own type.")
 
     def values(self, bar: int) -> tuple[float, float, list[float]]:
-        """E, G, and the A, As, As_minor, J, I_minor and I that give the bar's stiffness. Zero stands for none."""
+        """E, G, and the bar's `section_values`."""
         rigidities = self.elastic.rigidities
-        material, compliance = rigidities.kinds[rigidities.kind[bar]][1], rigidities.compliance[bar].diagonal()
+        material = rigidities.kinds[rigidities.kind[bar]][1]
         young = material.E or 0.0
         shear = material.G or young / (2 + 2 * (0.3 if material.nu is None else material.nu))
-        moduli = zip((N, VY, VZ, T, MY, MZ), (young, shear, shear, shear, young, young), strict=True)
-        return (
-            young,
-            shear,
-            [1 / (modulus * compliance[force]) if compliance[force] else 0.0 for force, modulus in moduli],
-        )
+        return young, shear, section_values(rigidities.compliance[bar], young, shear)
 
     def _plain(self, applied: Applied) -> PlainLoad:
-        frame, system, load = self.frame, applied.system, applied.loading
-        held = statics.basic_field(
-            frame, applied.segments, -np.einsum("eij,ej->ei", system.stiffness, applied.deformations)
-        )
-        local = Field(applied.segments, applied.spans + held).at_ends() * statics.FACE * [[1.0], [-1.0]]
+        frame, load = self.frame, applied.loading
+        local = Field(applied.segments, applied.between_held_ends()).at_ends() * statics.FACE * [[1.0], [-1.0]]
         on_ends = frame.to_global(np.arange(len(local)), local.reshape(-1, 2, 2, 3)).reshape(-1, 2, 6)
         is_even = (np.diff(load.line_range)[:, 0] == frame.length[load.line_bar]) & ~np.ptp(load.line_q, axis=1).any(
             axis=1

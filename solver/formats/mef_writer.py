@@ -9,8 +9,8 @@ from solver.mechanics.axes import local_axes
 from solver.mechanics.flattening import left_out, with_simple_loads
 from solver.mechanics.frame import Frame
 from solver.mechanics.loading import loading
-from solver.mechanics.rigidities import rigidities
-from solver.mechanics.spans import MY, MZ, VY, VZ, N, T
+from solver.mechanics.rigidities import rigidities, section_values
+from solver.mechanics.spans import MY, MZ
 from solver.model.arrays import Floats, dot
 from solver.model.errors import InputError, some
 from solver.model.freedoms import FREEDOMS
@@ -81,10 +81,7 @@ def _material_and_section(model: Model, material: Material, compliance: Floats) 
     young = material.E or 0.0
     poisson = young / (2 * material.G) - 1 if material.G else 0.3 if material.nu is None else material.nu
     shear, density = young / (2 + 2 * poisson), (material.density or 0.0) / mass_unit(model.units)
-    moduli = zip((N, VY, VZ, T, MY, MZ), (young, shear, shear, shear, young, young), strict=True)
-    section = [
-        1 / (modulus * compliance[force, force]) if compliance[force, force] else 0.0 for force, modulus in moduli
-    ]
+    section = section_values(compliance, young, shear)
     section[3:] = [value or section[0] ** 2 / 12 for value in section[3:]]
     return [young, poisson, density * GRAVITY / model.units.size(LENGTH), density], section
 

@@ -39,6 +39,12 @@ def rigidities(model: Model, frame: Frame) -> Rigidities:
     return Rigidities([each[0] for each in found], kind, compliance, bending)
 
 
+def section_values(compliance: Floats, young: float, shear: float) -> list[float]:
+    """The A, As, As_minor, J, I_minor and I that give one bar's compliance. Zero stands for none."""
+    moduli = zip((N, VY, VZ, T, MY, MZ), (young, shear, shear, shear, young, young), strict=True)
+    return [1 / (modulus * compliance[force, force]) if compliance[force, force] else 0.0 for force, modulus in moduli]
+
+
 def _of_bar(
     model: Model, name: str, bar: Bar, bends: tuple[bool, ...]
 ) -> tuple[tuple[Section, Material, bool], Floats, float]:

@@ -41,7 +41,7 @@ class _Search:
     def __init__(self, problem: Problem, report: Reporter) -> None:
         structure, settings = problem.structure, problem.structure.model.analysis
         self.problem, self.report, self.strength = problem, report, structure.strength
-        is_exact = all(each in (PLAIN, BAR, CABLE) for each in self.strength.in_space)
+        is_exact = set[object](self.strength.surfaces) <= {PLAIN, BAR, CABLE}
         self.target = _ENOUGH if len(structure.frame.length) > _SMALL else 1e-7 if is_exact else 1e-4
         self.on_highs = kinematic if settings.get("method") == "kinematic" else static
         self.rows = first_rows(problem)

@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from solver.analyses.collapse.surfaces import SLACK
 from solver.model.arrays import Floats, dot, norm
 from solver.model.sections.outline import Outline, cross, sides
 from solver.model.sections.properties import Properties
 
-_SLACK = 1e-8  # of Np: the compression in a cable that counts as round-off
 _DEPTH = 4e-4  # how far an outline's polytope may lie inside its surface
 _AT_ONCE = 2_000_000
 _SIGNS = np.array(list(product((-1.0, 1.0), repeat=3)))
@@ -22,7 +22,7 @@ class SpaceSurface:
     """`normals` · (n, mz, my) ≤ `limits` is safe. `support` is the exact plastic work of a flow in those three."""
 
     def __init__(self, normals: Floats, limits: Floats, support: Callable[[Floats], Floats], twists: bool) -> None:
-        self._normals, self._support = normals / np.maximum(limits, _SLACK)[:, None], support
+        self._normals, self._support = normals / np.maximum(limits, SLACK)[:, None], support
         few = np.vstack([_SIGNS, _AXES]) if twists else normals
         first = np.vstack([np.pad(few, ((0, 0), (0, 1))), *[[0, 0, 0, 1], [0, 0, 0, -1]] * twists])
         # At a corner many flows cost the same. The plain ones are made a trace cheaper, so that those are shown.

@@ -34,7 +34,7 @@ class Strength:
             kind_of_bar
         ]  # of `forces`; inf if it has none
         self.forces: Ints = np.column_stack([np.full(len(minor), N), np.where(minor, MY, MZ)])
-        self.in_space = [surface for surface in dict.fromkeys(each[0] for each in found) if is_spatial]
+        self.in_space = is_spatial
         if is_spatial:
             self.forces = np.tile([N, MZ, MY, T], (len(minor), 1))
         self.curved = any(isinstance(surface, Curved) for surface in self.surfaces)

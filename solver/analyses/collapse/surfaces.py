@@ -11,7 +11,7 @@ import numpy as np
 from solver.model.arrays import Floats, Ints, dot, norm
 from solver.model.sections.profile import Profile
 
-_SLACK = 1e-8  # of Np: the compression in a cable that counts as round-off
+SLACK = 1e-8  # of Np: the compression in a cable that counts as round-off
 
 
 class Surface(Protocol):
@@ -54,7 +54,7 @@ class Flat:
         return np.array(self.normals, dtype=float), np.array(self.limits, dtype=float)
 
     def tangent(self, points: Floats) -> Floats:
-        return (self.normals / np.maximum(self.limits, _SLACK)[:, None])[self.facet(points)]
+        return (self.normals / np.maximum(self.limits, SLACK)[:, None])[self.facet(points)]
 
     def chord(self, low: Ints, high: Ints) -> tuple[Floats, Floats]:
         return np.array(self.normals, dtype=float)[low], np.array(self.limits, dtype=float)[low]
@@ -69,7 +69,7 @@ class Flat:
         return (flow @ np.transpose(self.corners)).max(axis=-1)
 
     def _shares(self, points: Floats) -> Floats:
-        return points @ np.transpose(self.normals) / np.maximum(self.limits, _SLACK)
+        return points @ np.transpose(self.normals) / np.maximum(self.limits, SLACK)
 
 
 BENDING = Flat(((0, 1), (0, -1)), (1, 1), ((0, 1), (0, -1)))

@@ -48,7 +48,7 @@ def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Repo
     pushed = np.where(frame.is_cable, 0.0, np.maximum(-growing[0], 0.0))
     if not pushed.any() and not any(map(len, _axial(states[0])[1])):
         raise _never(load_set)
-    euler = np.pi**2 * elastic.rigidities.bending / frame.length**2
+    euler = elastic.euler
     with np.errstate(divide="ignore"):
         own = np.maximum(euler + np.minimum(constant[0], 0.0), 1e-9 * np.minimum(euler, 1e300)) / pushed
         squashed = 1 / (elastic.rigidities.compliance[:, 0, 0] * np.maximum(pushed, 1e-6 * states[0].scale))

@@ -30,6 +30,11 @@ class Elastic:
         self.restraints = restraints(model, self.frame, springs_hold=False)
         self.ties = eliminate(self.restraints, float(np.median(self.frame.length)))
 
+    @cached_property
+    def euler(self) -> Floats:
+        """The force at which each bar would buckle between pinned ends."""
+        return np.pi**2 * self.rigidities.bending / self.frame.length**2
+
     def meshed(self, counts: Ints) -> System:
         return (
             self.whole
@@ -134,6 +139,11 @@ class Applied:
             setattr(found, name, first * getattr(self, name) + second * getattr(other, name))
         found.parts = [(first, self.loading), (second, other.loading)]
         return found
+
+    def between_held_ends(self) -> Floats:
+        """The internal forces, as cubics, if no element's end could move."""
+        basic = -np.einsum("eij,ej->ei", self.system.stiffness, self.deformations)
+        return self.spans + statics.basic_field(self.system.mesh, self.on_mesh, basic)
 
     def strains(self, cubics: Floats) -> Floats:
         strains = self.system.compliance[self.on_mesh.bar] @ cubics

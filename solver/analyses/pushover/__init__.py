@@ -138,8 +138,5 @@ def _struts(peak: Step, name: str) -> list[str]:
     applied = peak.state.applied
     bars, segments = applied.elastic.frame, applied.segments
     push = -peak.state.cubics()[segments.first, N, 0] * ~bars.is_beam
-    names = [
-        bars.bar_names[bar]
-        for bar in np.flatnonzero(push > np.pi**2 * applied.elastic.rigidities.bending / bars.length**2)
-    ]
+    names = [bars.bar_names[bar] for bar in np.flatnonzero(push > applied.elastic.euler)]
     return [f"Load '{name}': truss bars {some(names)} would buckle between their ends before the peak."] * bool(names)
