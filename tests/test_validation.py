@@ -5,6 +5,7 @@ import math
 import shutil
 from functools import reduce
 
+import numpy as np
 import pytest
 from helpers import CASES, PUBLIC
 
@@ -30,6 +31,10 @@ def test_case(file, cli, tmp_path):
         found = reduce(
             lambda data, key: data[int(key) if isinstance(data, list) else key], rule["path"].split("/"), run.json
         )
+        if "time" in rule:
+            times = run.json["results"][rule["path"].split("/")[1]]["time"]
+            found = np.interp(rule["time"], times, found, left=np.nan)
+        found = {"min": min, "max": max}[rule["stat"]](found) if "stat" in rule else found
         found = abs(found) if rule.get("magnitude") else found
         if "points" in rule:
             distances = [[math.dist(point, item["xyz"]) for item in found] for point in rule["points"]]

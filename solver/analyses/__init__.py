@@ -12,7 +12,10 @@ from solver.model.validation import validate
 # Each module has SETTINGS (the keys that it honours), review(model) and analyse(model, reporter).
 _ANALYSES = {
     name: f"solver.analyses.{name}"
-    for name in ("collapse", "linear", "second_order", "buckling", "pushover", "shakedown")
+    for name in (
+        *("collapse", "linear", "second_order", "buckling", "pushover", "shakedown"),
+        *("nonlinear", "modal", "critical"),
+    )
 }
 TYPES = tuple(_ANALYSES)
 

@@ -48,12 +48,12 @@ class Buckling(LoadResult):
 
 
 def review(model: Model) -> list[str]:
-    _count(model)
+    mode_count(model)
     return scope.review(model, constant=True)
 
 
 def analyse(model: Model, report: Reporter) -> tuple[dict[str, Buckling], list[str]]:
-    count, (elastic, sets, warnings) = _count(model), scope.prepare(model, constant=True)
+    count, (elastic, sets, warnings) = mode_count(model), scope.prepare(model, constant=True)
     results = {}
     for index, load_set in enumerate(sets):
         modes = buckling_modes(elastic, load_set, count, report.part(index, len(sets)))
@@ -72,10 +72,10 @@ def analyse(model: Model, report: Reporter) -> tuple[dict[str, Buckling], list[s
     return results, warnings
 
 
-def _count(model: Model) -> int:
-    if model.analysis.get("modes", 1) > MOST_MODES:
+def mode_count(model: Model, usual: int = 1) -> int:
+    if model.analysis.get("modes", usual) > MOST_MODES:
         raise InputError(f"analysis/modes: the limit is {MOST_MODES}. Ask for fewer.")
-    return int(model.analysis.get("modes", 1))
+    return int(model.analysis.get("modes", usual))
 
 
 def _caveats(modes: Modes, count: int) -> list[str]:

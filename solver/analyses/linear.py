@@ -11,11 +11,11 @@ SETTINGS = ("stations",)
 
 
 def review(model: Model) -> list[str]:
-    return scope.review(model, meshes=False)
+    return scope.review(model, meshed=())
 
 
 def analyse(model: Model, report: Reporter) -> tuple[dict[str, Response], list[str]]:
-    elastic, sets, warnings = scope.prepare(model, meshes=False)
+    elastic, sets, warnings = scope.prepare(model, meshed=())
     results = {}
     for index, load_set in enumerate(sets):
         report(index / len(sets), f"Load '{load_set.name}'")

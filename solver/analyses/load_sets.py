@@ -44,6 +44,11 @@ def unapplied_loads(model: Model, sets: list[LoadSet]) -> list[str]:
     applied = {case for load_set in sets for case in load_set.factors}
     forgotten = [case for case in model.cases() if case not in applied and not model.analysis.get("load")]
     warnings = [f"Load case '{case}' is in no combination, and was not applied: add it to one." for case in forgotten]
+    warnings += [
+        f"'{name}' names both a load case and a combination. The combination was solved: rename it to solve the case."
+        for name in as_names(model.analysis.get("load", ()))
+        if name in model.cases() and model.combinations.get(name, {name: 1.0}) != {name: 1.0}
+    ]
     if any(isinstance(load, SelfWeight) and load.case in applied for load in model.loads):
         weightless = [name for name, weight in zip(model.bars, weights(model), strict=True) if np.isnan(weight)]
         if len(weightless) == len(model.bars):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from solver.analyses.envelope import envelope
 from solver.model.freedoms import INTERNAL_FORCES, NODE_LOADS
@@ -18,6 +18,14 @@ if TYPE_CHECKING:
     from solver.model.units import Units
 
 RESULT_FORMAT = 1
+Cell = str | float | None
+
+
+class Table(NamedTuple):
+    title: str
+    headings: Sequence[str]
+    rows: list[Sequence[Cell]]
+    is_computed: bool = False  # its least values may be round-off
 
 
 @dataclass(frozen=True)
@@ -85,7 +93,9 @@ class Exhibit:
     is_displaced: bool = False  # they do so on the displaced shape
     formed: Sequence[float] = ()  # the load factor at which each hinge did
     workings: Sequence[str] = ()
-    curve: Curve | None = None
+    curves: Sequence[Curve] = ()
+    tables: Sequence[Table] = ()  # its own, beside those that every exhibit has
+    swings: bool = False  # the shape is a mode of vibration
     is_stage: bool = False  # on the way to a result: only a document shows those
 
 

@@ -113,9 +113,7 @@ class _Melan:
             fields.append(self.strength.relative(self.bar, state.cubics()))
         corners = np.array(list(product(*(sorted(set(own)) for own in self.ranges.values()))))
         self.corners: Floats = np.tensordot(corners, fields, axes=1)  # the elastic field of each extreme load state
-        self.warnings += (
-            worded(static_remarks(model, [every], meshes=False)) + unapplied_loads(model, [every]) + structure.warnings
-        )
+        self.warnings += worded(static_remarks(model, [every])) + unapplied_loads(model, [every]) + structure.warnings
 
     def _used(self, fields: Floats) -> float:
         return max(greatest_utilisation(self.strength, self.bar, each) for each in fields)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from solver.mechanics.factorisation import factorise
 from solver.mechanics.restraints import Restraints
+from solver.model.arrays import Floats
 
 Row = dict[int, float]
 
@@ -54,6 +56,20 @@ def eliminate(restraints: Restraints, length: float) -> Elimination:
     places = np.append(own, rows).astype(int), np.append(own, columns).astype(int)
     whole = sparse.csc_matrix((np.append(np.ones(len(own)), values), places), shape=(count, count + skew))
     return Elimination(whole[:, own[is_free[own]]].tocsr(), (whole @ sparse.diags(1.0 * ~is_free)).tocsr())
+
+
+def link_forces(restraints: Restraints, needed: Floats, arm: Floats) -> Floats:
+    """The part that the links give of the forces that the nodes need from them and the supports."""
+    if not restraints.links.shape[0]:
+        return np.zeros(len(needed))
+    weights = sparse.diags(restraints.free / arm)
+    ties = sparse.vstack([restraints.links, restraints.skew]) @ weights
+    square = ties @ ties.T
+    factors = factorise(square + sparse.diags(1e-12 * square.diagonal() + 1e-300))
+    side, forces = weights @ needed, np.zeros(ties.shape[0])
+    for _ in range(3):
+        forces += factors.solve(ties @ (side - ties.T @ forces))
+    return restraints.links.T @ forces[: restraints.links.shape[0]]
 
 
 def _add(total: Row, terms: Row, factor: float) -> None:

@@ -1,6 +1,7 @@
 """The lowest positive roots of (stiffness + factor · geometric) · shape = 0, with a count that none was missed."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import linalg, sparse
@@ -15,15 +16,28 @@ _WIDEST = 1e9  # a root this many times the guess is round-off
 
 
 def lowest_roots(
-    stiffness: sparse.csr_matrix, geometric: sparse.csr_matrix, count: int, guess: float, alive: Callable[[], None]
+    stiffness: sparse.csr_matrix,
+    geometric: sparse.csr_matrix,
+    count: int,
+    guess: float,
+    alive: Callable[[], None],
+    unshifted: Factors | None = None,
 ) -> tuple[Floats, Floats]:
-    """Up to `count` roots in order, and their shapes as columns. The stiffness must be positive definite."""
+    """Up to `count` roots in order, and their shapes as columns. The stiffness must be positive definite.
+
+    `unshifted`, its factors, spare a factorisation where no root is negative.
+    """
     scale = sparse.diags(stiffness.diagonal() ** -0.5)
     stiffness, geometric = (scale @ matrix @ scale for matrix in (stiffness, geometric))
-    shift = guess / 2
-    while (factors := factorise(stiffness + shift * geometric)).negatives() and shift > guess / _WIDEST**2:
-        alive()
-        shift /= 4
+    solve: Callable[[Floats], Floats]
+    if unshifted:
+        shift, solve = 0.0, partial(_scaled, unshifted, scale.diagonal())
+    else:
+        shift = guess / 2
+        while (factors := factorise(stiffness + shift * geometric)).negatives() and shift > guess / _WIDEST**2:
+            alive()
+            shift /= 4
+        solve = factors.solve
     # Below every root, the shifted matrix is positive definite, and the largest are wanted of 1 / (root - shift).
     shifted, least = (stiffness + shift * geometric).tocsr(), 1 / (_WIDEST * guess)
     if stiffness.shape[0] <= max(_DENSE, 3 * count):
@@ -33,20 +47,24 @@ def lowest_roots(
     inverses, shapes = np.zeros(0), np.zeros((stiffness.shape[0], 0))
     for attempt in range(count + 5):
         alive()
-        more, vectors = _largest(geometric, shifted, factors, (inverses, shapes), count, attempt)
+        more, vectors = _largest(geometric, shifted, solve, (inverses, shapes), count, attempt)
         inverses, shapes = np.append(inverses, more[more > least]), np.hstack([shapes, vectors[:, more > least]])
         order = np.argsort(-inverses)[:count]
         roots = shift + 1 / inverses[order]
         limit = roots[-1] * (1 - 1e-5) if len(roots) == count else guess * _WIDEST / 2
         if factorise(stiffness + limit * geometric).negatives() <= np.sum(roots < limit):
             return roots, scale @ shapes[:, order]
-    raise NoAnswerError("the buckling modes could not all be found. Ask for fewer 'modes'.")
+    raise NoAnswerError("the modes could not all be found. Ask for fewer 'modes'.")
+
+
+def _scaled(factors: Factors, scale: Floats, side: Floats) -> Floats:
+    return factors.solve(side / scale) / scale
 
 
 def _largest(
     geometric: sparse.csr_matrix,
     shifted: sparse.csr_matrix,
-    factors: Factors,
+    solve: Callable[[Floats], Floats],
     known: tuple[Floats, Floats],
     count: int,
     seed: int,
@@ -57,7 +75,7 @@ def _largest(
         shifted.shape, lambda x: -geometric @ x - weighted @ (inverses * (x @ weighted)), dtype=float
     )
     start = np.random.default_rng(seed).standard_normal(shifted.shape[0])
-    settings = {"M": shifted, "Minv": LinearOperator(shifted.shape, factors.solve, dtype=float), "v0": start}
+    settings = {"M": shifted, "Minv": LinearOperator(shifted.shape, solve, dtype=float), "v0": start}
     try:
         values, vectors = eigsh(operator, count, which="LA", tol=1e-9, maxiter=300, **settings)
     except ArpackNoConvergence as error:

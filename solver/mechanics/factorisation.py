@@ -34,9 +34,9 @@ class _Lu:
         return int(np.sum(self._factors.U.diagonal() < 0)) if self._factors else 0
 
 
-def factorise(matrix: sparse.spmatrix) -> Factors:
-    """Raises RuntimeError on a zero pivot."""
-    if matrix.shape[0] > _MANY:
+def factorise(matrix: sparse.spmatrix, is_symmetric: bool = True) -> Factors:
+    """Raises RuntimeError on a zero pivot. A matrix that is not symmetric must be nearly so."""
+    if matrix.shape[0] > _MANY and is_symmetric:
         graph = (abs(matrix) + abs(matrix.T)).tocsr()
         if first_cut(graph) > _WIDE:
             return Multifrontal(matrix, dissect(graph))

@@ -10,6 +10,8 @@ from solver.model.errors import coordinates, some
 from solver.model.freedoms import ENDS, FREEDOMS, moving_freedoms
 from solver.model.model import Model
 
+Cuts = tuple[Ints, Floats]  # the bar of each element, and where on it the element starts
+
 
 class Frame:
     def __init__(self, model: Model) -> None:
@@ -36,14 +38,14 @@ class Frame:
         self.moving = np.isin(np.arange(6), moving_freedoms(model.plane))
         self.size = float(norm(np.ptp(self.xyz, axis=0))) if len(self.xyz) else 0.0
 
-    def cuts(self, counts: Ints) -> tuple[Ints, Floats]:
-        """The bar and the start of each element, when bars are divided into so many equal ones."""
+    def cuts(self, counts: Ints) -> Cuts:
+        """For bars that are divided into so many equal elements."""
         bar, rank = expand(counts)
         return bar, self.length[bar] * rank / counts[bar]
 
-    def divided(self, counts: Ints) -> "Frame":
+    def divided(self, cuts: Cuts) -> "Frame":
         """With those elements for bars. New nodes follow the old ones, and have no names."""
-        (bar, start), mesh = self.cuts(counts), copy.copy(self)
+        (bar, start), mesh = cuts, copy.copy(self)
         outer = np.column_stack([start == 0, np.append(start[1:] == 0, True)])
         added = len(self.xyz) - 1 + np.cumsum(~outer[:, 0])
         mesh.nodes = np.where(outer, self.nodes[bar], np.column_stack([added, added + 1]))
@@ -51,7 +53,7 @@ class Frame:
         mesh.offsets = self.offsets[bar] * outer[:, :, None]
         mesh.connection = np.where(outer[:, :, None], self.connection[bar], np.inf)
         mesh.released, mesh.ends = mesh.connection == 0, mesh.xyz[mesh.nodes] + mesh.offsets
-        mesh.length, mesh.axes = (self.length / counts)[bar], self.axes[bar]
+        mesh.length, mesh.axes = np.where(outer[:, 1], self.length[bar], np.roll(start, -1)) - start, self.axes[bar]
         mesh.is_beam, mesh.is_cable = self.is_beam[bar], self.is_cable[bar]
         return mesh
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from solver.model.arrays import Floats
 
+LOBATTO = (1 + np.array([-1, -(0.2**0.5), 0.2**0.5, 1])) / 2
+
 
 def value(polynomial: Floats, t: Floats | float) -> Floats:
     total = polynomial[..., -1] + 0 * t
@@ -29,8 +31,12 @@ def product(a: Floats, b: Floats) -> Floats:
 
 def as_cubic(polynomial: Floats) -> Floats:
     """The cubic that agrees at both ends and at the two Lobatto points between."""
-    points = (1 + np.array([-1, -(0.2**0.5), 0.2**0.5, 1])) / 2
-    return value(polynomial[..., None, :], points) @ np.linalg.inv(np.vander(points, increasing=True)).T
+    return through(value(polynomial[..., None, :], LOBATTO))
+
+
+def through(values: Floats) -> Floats:
+    """The cubic with these values (..., 4) at the Lobatto points."""
+    return values @ np.linalg.inv(np.vander(LOBATTO, increasing=True)).T
 
 
 def extremes(polynomial: Floats) -> tuple[Floats, Floats]:

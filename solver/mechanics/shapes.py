@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.mechanics.frame import Frame
-from solver.model.arrays import Floats, Ints, expand
+from solver.model.arrays import Floats, Ints, expand, norm
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,15 @@ class Shape:
     bar: Ints
     at: Floats
     displacement: Floats  # (points, 3), global
+
+
+def unit_shape(shape: Shape, frame: Frame) -> Shape:
+    """The point that moves most moves by one. Where bars only twist, the node that turns most turns by one."""
+    farthest, turned = (each[norm(each).argmax()] for each in (shape.displacement, shape.nodes[:, 3:]))
+    is_twist = norm(farthest) < 1e-7 * frame.size * norm(turned)
+    lead = turned if is_twist else farthest
+    size = float(norm(lead) * np.sign(lead[np.abs(lead).argmax()])) or 1.0
+    return Shape(shape.nodes / size, shape.bar, shape.at, shape.displacement / size * (not is_twist))
 
 
 def kinked_shape(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.mechanics import cubics
-from solver.mechanics.frame import Frame
+from solver.mechanics.frame import Cuts, Frame
 from solver.mechanics.loading import Loading
 from solver.model.arrays import Floats, Ints, changes, expand
 
@@ -36,23 +36,27 @@ class Segments:
     def integral(self, polynomials: Floats) -> Floats:
         """Of polynomials (segments, k, coefficients), along each bar from its start."""
         terms = polynomials * (self.length[:, None, None] / np.arange(1, polynomials.shape[-1] + 1))
-        gains, before, count = terms.sum(axis=-1), np.zeros(polynomials.shape[:2]), self.last - self.first + 1
+        return np.concatenate([self.before(terms.sum(axis=-1))[..., None], terms], axis=-1)
+
+    def before(self, gains: Floats) -> Floats:
+        """For each segment, the sum of the gains of the earlier ones in its bar."""
+        before, count = np.zeros_like(gains), self.last - self.first + 1
         for rank in range(1, count.max()):
             now = self.first[count > rank] + rank
             before[now] = before[now - 1] + gains[now - 1]
-        return np.concatenate([before[..., None], terms], axis=-1)
+        return before
 
-    def by_element(self, frame: Frame, counts: Ints) -> "Segments":
+    def by_element(self, cuts: Cuts) -> "Segments":
         """The same stretches, as those of the elements that the bars are divided into."""
-        bar, start = frame.cuts(counts)
+        bar, start = cuts
         element = Segments(bar, start, start).after(self.bar, self.start)
         return Segments(element, self.start - start[element], self.length)
 
 
-def segments_for(frame: Frame, loadings: Sequence[Loading], counts: Ints | None = None) -> Segments:
-    """Cut at loads, and into `counts` equal elements. A point load on an element's end gets a segment of no length."""
+def segments_for(frame: Frame, loadings: Sequence[Loading], cuts: Cuts | None = None) -> Segments:
+    """Cut at loads, and into elements. A point load on an element's end gets a segment of no length."""
     every = np.arange(len(frame.length))
-    cut_bar, cut_at = frame.cuts(np.ones_like(every) if counts is None else counts)
+    cut_bar, cut_at = cuts or frame.cuts(np.ones_like(every))
     point_bar = np.concatenate([load.point_bar for load in loadings])
     point_at = np.concatenate([load.point_at for load in loadings])
     bar = np.concatenate([cut_bar, every, point_bar, *(np.repeat(load.line_bar, 2) for load in loadings)])
@@ -82,7 +86,7 @@ class Field:
 
 def simply_supported(frame: Frame, segments: Segments, load: Loading) -> Field:
     """The forces from span loads alone, with no moment at either end and no N or T at the start."""
-    q, length = _intensity(segments, load), segments.length[:, None]
+    q, length = intensity(segments, load), segments.length[:, None]
     jumps = np.zeros((len(segments.bar), 6))
     np.add.at(jumps, segments.after(load.point_bar, load.point_at), _JUMP * load.point_force)
     field = np.zeros((len(segments.bar), 6, 4))
@@ -101,7 +105,7 @@ def simply_supported(frame: Frame, segments: Segments, load: Loading) -> Field:
     return Field(segments, field)
 
 
-def _intensity(segments: Segments, load: Loading) -> Floats:
+def intensity(segments: Segments, load: Loading) -> Floats:
     """The distributed load (segments, start and end, 3)."""
     first, last = (segments.after(load.line_bar, at) for at in load.line_range.T)
     line, rank = expand(last - first + (segments.start[last] < load.line_range[:, 1]))

@@ -35,7 +35,7 @@ class System:
     ) -> None:
         self.frame, self.counts, self.restraints = frame, counts, restraints
         self.bar = expand(counts)[0]
-        self.mesh = mesh = frame.divided(counts)
+        self.mesh = mesh = frame.divided(frame.cuts(counts))
         self.compliance = compliance[self.bar]
         self.stiffness = elements.stiffness(mesh, self.compliance)
         self.slips = np.nonzero(np.isfinite(mesh.connection) & (mesh.is_beam[:, None, None] | (np.arange(6) == 0)))

@@ -161,8 +161,6 @@ def _place(load: Load) -> str:
 def _check_cases(model: Model) -> None:
     cases = model.cases()
     for name, factors in model.combinations.items():
-        if name in cases:
-            raise InputError(f"combinations/{name}: a load case has the same name. Rename one of them.")
         _require(factors, cases, "load case", f"combinations/{name}")
     _require(as_names(model.analysis.get("constant", ())), cases, "load case", "analysis/constant")
     known = [*model.combinations, *cases] or ["default"]

@@ -4,11 +4,11 @@ import base64
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from solver.analyses.result import Exhibit, Result
+from solver.analyses.result import Cell, Exhibit, Result, Table
 from solver.model.model import Model
 from solver.report.picture import picture
 from solver.report.summary import describe_model
-from solver.report.tables import Cell, Table, model_tables, result_tables, said
+from solver.report.tables import model_tables, result_tables, said
 from solver.scene.figures import numbered_model, panels_of
 from solver.scene.parts import Scene, figure, printable
 
@@ -20,6 +20,9 @@ _ASSUMED = {
     "pushover": "Bars are elastic between hinges, which are perfectly plastic, turn freely, and may unload.",
     "shakedown": "Bars are elastic and then perfectly plastic, and displacements are small.",
     "buckling": "Bars are elastic and perfectly straight, and axial forces are those of a linear analysis.",
+    "nonlinear": "Bars are elastic and strain little, but may move and turn by any amount. Loads keep their direction.",
+    "modal": "Bars are elastic, vibrations are small and undamped, and loads add no mass.",
+    "critical": "Bars are elastic, and the structure is followed through its displacements until it loses stability.",
 }
 _SIGNS = "N is positive in tension, Mz with the -y face in tension, and My with the -z face in tension."
 _STYLE = """

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from solver.analyses.result import Result
+from solver.analyses.result import Cell, Result
 from solver.model.model import Model
-from solver.report.tables import Cell, result_tables
+from solver.report.tables import result_tables
 
 
 def as_csv(rows: Iterable[Sequence[Cell]]) -> bytes:

@@ -1,29 +1,21 @@
 """A model and its result as tables, for the report and for spreadsheets."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from solver.analyses.result import Exhibit
+from solver.analyses.result import Cell, Exhibit, Table
 from solver.formats.model_file import plain
 from solver.mechanics.loading import loading
 from solver.model import units as u
 from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES, NODE_LOADS, moving_freedoms
 from solver.model.model import Model
 
-Cell = str | float | None
 Rows = Iterable[Sequence[Cell]]
 _OF_SECTIONS = {"A": u.Dimension(length=2), **dict.fromkeys(("I", "I_minor", "J"), u.Dimension(length=4))}
 _STRENGTHS = {"Mp": u.MOMENT, "Np": u.FORCE}
 _OF_MATERIALS = {"E": u.STRESS, "G": u.STRESS, "nu": u.NUMBER, "fy": u.STRESS, "density": u.DENSITY, "alpha": u.NUMBER}
-
-
-class Table(NamedTuple):
-    title: str
-    headings: Sequence[str]
-    rows: list[Sequence[Cell]]
-    is_computed: bool = False  # its least values may be round-off
 
 
 def _table(title: str, headings: Sequence[str], rows: Rows, is_computed: bool = False) -> Table:
@@ -136,8 +128,11 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
         if exhibit.is_to_scale
         else _table("Shape, to no scale", ["node", *(FREEDOMS[index] for index in moving)], moves, True),
     ]
-    if exhibit.curve:
-        tables.append(_table("Path", [exhibit.curve.right, "load factor"], exhibit.curve.points.tolist(), True))
+    tables = [*(_table(*table) for table in exhibit.tables), *tables]
+    tables += [
+        _table("Path", [each.right, each.up[0].lower() + each.up[1:]], each.points.tolist(), True)
+        for each in exhibit.curves
+    ]
     tables.append(_table("Mechanisms", ["work equation"], ([line] for line in exhibit.workings)))
     if exhibit.forces:
         tables += _force_tables(model, exhibit, moving)

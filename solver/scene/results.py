@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from solver.analyses.result import Exhibit, Forces, Result
+from solver.analyses.result import Exhibit, Result
 from solver.model.errors import some
 from solver.model.model import Model
 from solver.scene import reactions
@@ -38,10 +38,7 @@ def unheaded(model: Model, own: Exhibit, around: Surroundings | None) -> tuple[S
     draw_hinges(sheet, own.hinges)
     if around is None:
         draw_loads(sheet, "LOADS", own.factors)
-    if own.forces:
-        _draw_forces(sheet, own, own.forces)
-    else:
-        number_hinges(sheet, tuple(own.hinges))
+    _draw_panels(sheet, own)
     return sheet, magnification
 
 
@@ -67,18 +64,19 @@ def _scene(
     return sheet.scene
 
 
-def _draw_forces(sheet: Sheet, own: Exhibit, forces: Forces) -> None:
+def _draw_panels(sheet: Sheet, own: Exhibit) -> None:
     """The panels go beside and below what the sheet holds so far."""
     panels: list[Callable[[Panel], None]] = []
     if own.stress_ratios is not None:
         panels.append(partial(draw_stress_ratios, sheet, ratios=own.stress_ratios))
-    if own.curve:
-        panels.append(partial(draw_curve, sheet, curve=own.curve))
-    panels += diagrams_of(sheet, forces.field)
-    if reactions.needs_panel(sheet, forces):
-        panels.append(partial(reactions.draw_values, sheet, forces=forces))
-    else:
-        reactions.draw_arrows(sheet, forces)
+    panels += [partial(draw_curve, sheet, curve=curve) for curve in own.curves]
+    if forces := own.forces:
+        panels += diagrams_of(sheet, forces.field)
+        if reactions.needs_panel(sheet, forces):
+            panels.append(partial(reactions.draw_values, sheet, forces=forces))
+        else:
+            reactions.draw_arrows(sheet, forces)
     number_hinges(sheet, tuple(own.hinges))
-    for draw, panel in zip(panels, lay_out(sheet, len(panels), ordinate(sheet)), strict=True):
-        draw(panel)
+    if panels:
+        for draw, panel in zip(panels, lay_out(sheet, len(panels), ordinate(sheet)), strict=True):
+            draw(panel)

@@ -25,4 +25,4 @@ def check_scope(model: Model, sets: list[LoadSet]) -> list[str]:
             load.bar for load in loads if isinstance(load, ThermalLoad)
         ],
     }
-    return worded(remarks | static_remarks(model, sets, meshes=False))
+    return worded(remarks | static_remarks(model, sets))

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.analyses.elastic.structure import Applied
 from solver.mechanics import polynomials
+from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
 from solver.mechanics.spans import Segments
 from solver.mechanics.system import System
@@ -16,9 +17,14 @@ def global_curves(applied: Applied, local: Floats) -> Floats:
     return applied.elastic.frame.axes[applied.segments.bar].swapaxes(1, 2) @ local
 
 
+def usual_steps(frame: Frame) -> int:
+    """Along a beam, between the points that it is drawn through."""
+    return int(np.clip(_POINTS // len(frame.length), 2, 16)) // 2 * 2
+
+
 def displaced_shape(system: System, segments: Segments, curves: Floats, motion: Floats) -> Shape:
     frame = system.frame
-    usual = int(np.clip(_POINTS // len(frame.length), 2, 16)) // 2 * 2
+    usual = usual_steps(frame)
     steps = np.where(frame.is_beam, np.clip(2 * system.counts, usual, max(3 * usual, 2)), 1)
     bar, rank = expand(steps + 1)
     at = frame.length[bar] * (rank / steps[bar])

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from solver.analyses.elastic.structure import Applied, unstable
 from solver.mechanics import statics
+from solver.mechanics.constraints import link_forces
 from solver.mechanics.factorisation import Factors, factorise
 from solver.mechanics.spans import VY, VZ, Field, N
 from solver.mechanics.system import Geometric
@@ -41,22 +41,10 @@ class State:
         system, restraints = self.applied.system, self.applied.system.restraints
         needed = system.straining.T @ self.basic.ravel() - self.applied.forces
         needed = (needed + self.geometric.forces(self.motion) if self.geometric else needed)[: len(restraints.free)]
-        in_links = restraints.links.T @ self._link_forces(needed)
+        sprung = needed + restraints.springs @ self.motion[: len(needed)]
+        in_links = link_forces(restraints, sprung, system.arm[: len(needed)])
         reactions = (needed - in_links).reshape(-1, 6) * restraints.supported[:, None] * system.frame.moving
         return reactions, in_links.reshape(-1, 6)
-
-    def _link_forces(self, needed: Floats) -> Floats:
-        system, restraints = self.applied.system, self.applied.system.restraints
-        if not restraints.links.shape[0]:
-            return np.zeros(0)
-        weights = sparse.diags(restraints.free / system.arm[: len(needed)])
-        ties = sparse.vstack([restraints.links, restraints.skew]) @ weights
-        square = ties @ ties.T
-        factors = factorise(square + sparse.diags(1e-12 * square.diagonal() + 1e-300))
-        side, forces = weights @ (needed + restraints.springs @ self.motion[: len(needed)]), np.zeros(ties.shape[0])
-        for _ in range(3):
-            forces += factors.solve(ties @ (side - ties.T @ forces))
-        return forces[: restraints.links.shape[0]]
 
     def axial_and_arms(self) -> tuple[Floats, tuple[Ints, Floats, Floats]]:
         """N as cubics; and the nodes, vectors and tip forces of rigid offsets and links."""
@@ -152,9 +140,13 @@ def checked_imbalance(state: State) -> float:
     if state.geometric:
         extra = [(system.mesh.xyz, -state.geometric.forces(state.motion)[: system.nodal].reshape(-1, 6))]
     imbalance = statics.overall_imbalance(system.frame, applied.parts, reactions, extra, 1e-3 * state.scale)
+    return require_balance(imbalance, applied.name)
+
+
+def require_balance(imbalance: float, name: str) -> float:
     if not imbalance < _MOST_IMBALANCE:
         raise NoAnswerError(
-            f"the answer for load '{applied.name}' failed its own check: loads and reactions differ by "
+            f"the answer for load '{name}' failed its own check: loads and reactions differ by "
             f"{imbalance:.1g} of their size. Look for a near-mechanism, a link that ties too few freedoms, or extreme "
             "stiffnesses."
         )

@@ -14,9 +14,9 @@ from solver.analyses.progress import Reporter
 from solver.mechanics import elements, statics
 from solver.mechanics.eigenvalues import lowest_roots
 from solver.mechanics.factorisation import factorise
-from solver.mechanics.shapes import Shape
+from solver.mechanics.shapes import Shape, unit_shape
 from solver.mechanics.system import Geometric, System
-from solver.model.arrays import Flags, Floats, Ints, norm
+from solver.model.arrays import Flags, Floats, Ints
 from solver.model.errors import NoAnswerError
 
 _ERROR = 2e-4
@@ -125,12 +125,8 @@ def _axial(state: State) -> tuple[Floats, tuple[Ints, Floats, Floats]]:
 
 
 def _shape(applied: Applied, motion: Floats) -> Shape:
-    """The point that moves most moves by one."""
     system = applied.system
     cubics = statics.basic_field(system.mesh, applied.on_mesh, system.basic_forces(motion))
     ends = (system.ends @ motion).reshape(-1, 2, 3)
     local = elements.displacements(system.mesh, applied.on_mesh, system.compliance[applied.on_mesh.bar] @ cubics, ends)
-    shape = displaced_shape(system, applied.segments, global_curves(applied, local), motion)
-    farthest = shape.displacement[norm(shape.displacement).argmax()]
-    size = float(norm(farthest) * np.sign(farthest[np.abs(farthest).argmax()])) or 1.0
-    return Shape(shape.nodes / size, shape.bar, shape.at, shape.displacement / size)
+    return unit_shape(displaced_shape(system, applied.segments, global_curves(applied, local), motion), system.frame)

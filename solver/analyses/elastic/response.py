@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.analyses.elastic.curves import displaced_shape, global_curves
 from solver.analyses.elastic.equilibrium import State, checked_imbalance
-from solver.analyses.elastic.stresses import stress_range
+from solver.analyses.elastic.stresses import stress_range, stress_ratios
 from solver.analyses.result import Exhibit, Forces, LoadResult, for_load, frozen, rows
 from solver.mechanics import elements, polynomials, statics
 from solver.mechanics.frame import Frame
@@ -25,6 +25,7 @@ from solver.model.units import LENGTHS, STRESS, Units
 class Response(LoadResult):
     title: str
     factors: Mapping[str, float]
+    applied: Mapping[str, float]  # the same, after any load factor
     slack: tuple[str, ...]
     imbalance: float  # of loads and reactions, as a share of their size
     stations: int  # equal steps along each bar at which the result file gives values
@@ -34,6 +35,7 @@ class Response(LoadResult):
     curves: Floats = field(repr=False)  # global displacements as quintics, by segment
     stresses: Floats = field(repr=False)  # (bars, 2)
     ratios: Floats = field(repr=False)
+    across: Floats = field(repr=False)  # (bars, 2, 3): the y and z along which deflections are measured
     is_displaced: bool
 
     @property
@@ -62,7 +64,7 @@ class Response(LoadResult):
     def deflections(self) -> Floats:
         """The farthest that each bar strays from the line between its displaced ends, along local y and z."""
         segments = self.forces.field.segments
-        local = self.frame.axes[segments.bar, 1:] @ self.curves
+        local = self.across[segments.bar] @ self.curves
         chord = elements.straight(
             self.frame, segments, local[segments.first, :, 0], local[segments.last].sum(axis=-1), 6
         )
@@ -128,7 +130,7 @@ class Response(LoadResult):
                 *parts,
                 forces=self.forces,
                 stress_ratios=self.ratios if figures else None,
-                applied=self.factors,
+                applied=self.applied,
                 is_displaced=self.is_displaced,
             )
         ]
@@ -146,18 +148,10 @@ def response_of(state: State, title: str, factors: Mapping[str, float]) -> Respo
     cubics[~frame.is_beam[applied.segments.bar], 1:] = 0.0
     forces = Forces(Field(applied.segments, cubics), state.outside_forces()[0], elastic.restraints.supported)
     curves, stresses = global_curves(applied, local), stress_range(elastic.rigidities, forces.field)
-    strength = np.array([material.fy or np.nan for _, material, _ in elastic.rigidities.kinds])[elastic.rigidities.kind]
-    shape, ratios = (
-        displaced_shape(system, applied.segments, curves, state.motion),
-        np.abs(stresses).max(axis=1) / strength,
-    )
+    shape = displaced_shape(system, applied.segments, curves, state.motion)
+    ratios = stress_ratios(elastic.rigidities, stresses)
     frozen(cubics, forces.reactions, curves, stresses, ratios, *vars(shape).values())
     slack = tuple(frame.bar_names[bar] for bar in system.bar[state.slack])
-    head = (
-        title,
-        MappingProxyType(dict(factors)),
-        slack,
-        checked_imbalance(state),
-        elastic.model.analysis.get("stations", 0),
-    )
-    return Response(*head, frame, shape, forces, curves, stresses, ratios, geometric is not None)
+    cases = MappingProxyType(dict(factors))
+    head = (title, cases, cases, slack, checked_imbalance(state), elastic.model.analysis.get("stations", 0))
+    return Response(*head, frame, shape, forces, curves, stresses, ratios, frame.axes[:, 1:], geometric is not None)

@@ -4,25 +4,38 @@ import numpy as np
 
 from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import LoadSet, load_sets, unapplied_loads
-from solver.analyses.remarks import static_remarks, worded
+from solver.analyses.remarks import UNUSED_MASSES, applied_loads, static_remarks, worded
 from solver.model.errors import InputError
-from solver.model.loads import ThermalLoad
+from solver.model.loads import SelfWeight, ThermalLoad
 from solver.model.model import Model
 
 
-def prepare(model: Model, constant: bool = False, meshes: bool = True) -> tuple[Elastic, list[LoadSet], list[str]]:
-    """`constant` says whether that setting counts, and `meshes` whether bars are divided."""
+def prepare(
+    model: Model, constant: bool = False, meshed: tuple[str, ...] = ("beam",)
+) -> tuple[Elastic, list[LoadSet], list[str]]:
+    """`constant` says whether that setting counts, and `meshed` which kinds of bar are divided."""
+    elastic = Elastic(model)
+    return elastic, *loads_and_warnings(elastic, constant, meshed)
+
+
+def loads_and_warnings(
+    elastic: Elastic, constant: bool, meshed: tuple[str, ...], has_inertia: bool = False
+) -> tuple[list[LoadSet], list[str]]:
+    model = elastic.model
     sets = load_sets(model, constant)
     if not sets and constant:
         raise InputError("there is no load to grow. Add one, or name fewer cases under 'constant'.")
     sets = sets or [LoadSet("default", {}, {})]
-    remarks = static_remarks(model, sets, meshes)
+    remarks = static_remarks(model, sets, meshed)
+    if has_inertia:
+        massive = remarks.pop(UNUSED_MASSES)
+        if any(isinstance(load, SelfWeight) for load in applied_loads(model, sets)):
+            remarks["Self weight leaves out the masses at nodes {}: add their weight as loads."] = massive
     remarks["A truss bar or cable does not bend, so the temperature gradient in bars {} was not used."] = [
         load.bar
         for load in model.loads
         if isinstance(load, ThermalLoad) and load.gradient and model.bars[load.bar].kind != "beam"
     ]
-    elastic = Elastic(model)
     if model.plane:
         skew = np.abs(elastic.frame.axes[:, 1:] * ~elastic.frame.moving[:3]).sum(axis=-1).min(axis=1) > 1e-9
         skew |= elastic.rigidities.compliance[:, 4, 5] != 0
@@ -32,11 +45,11 @@ def prepare(model: Model, constant: bool = False, meshes: bool = True) -> tuple[
         remarks[text] = [
             name for name, is_skew in zip(model.bars, skew & elastic.frame.is_beam, strict=True) if is_skew
         ]
-    return elastic, sets, worded(remarks) + unapplied_loads(model, sets)
+    return sets, worded(remarks) + unapplied_loads(model, sets)
 
 
-def review(model: Model, constant: bool = False, meshes: bool = True) -> list[str]:
-    elastic, sets, warnings = prepare(model, constant, meshes)
+def review(model: Model, constant: bool = False, meshed: tuple[str, ...] = ("beam",)) -> list[str]:
+    elastic, sets, warnings = prepare(model, constant, meshed)
     for load_set in sets:
         Applied(elastic, elastic.whole, load_set.name, load_set.factors)
     return warnings

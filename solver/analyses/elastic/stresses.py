@@ -34,6 +34,12 @@ def stress_range(rigidities: Rigidities, field: Field) -> Floats:
     )
 
 
+def stress_ratios(rigidities: Rigidities, stresses: Floats) -> Floats:
+    """The largest stress in each bar over its fy; NaN where either is not known."""
+    strength = np.array([material.fy or np.nan for _, material, _ in rigidities.kinds])[rigidities.kind]
+    return np.abs(stresses).max(axis=1) / strength
+
+
 def _fibres(section: Section) -> Floats | None:
     """The corners of the outline's hull, as (z, y) from the centroid."""
     if section.properties is None:

@@ -43,13 +43,18 @@ class Elastic:
         )
 
     @cached_property
+    def undivided(self) -> System:
+        """With one element to a bar, which is exact to first order."""
+        counts = np.ones(len(self.frame.length), dtype=int)
+        return System(self.frame, self.rigidities.compliance, self.restraints, self.ties, counts)
+
+    @cached_property
     def whole(self) -> System:
-        """With one element to a bar, which is exact to first order. Raises if the structure is a mechanism."""
+        """The same. Raises if the structure is a mechanism."""
         if not self.restraints.supported.any():
             raise NoAnswerError("the structure is unstable: it has no support. Add some.", self.frame.node_names)
-        counts = np.ones(len(self.frame.length), dtype=int)
-        system = System(self.frame, self.rigidities.compliance, self.restraints, self.ties, counts)
-        motion = system.free_motion(system.taut, counts < 0)
+        system = self.undivided
+        motion = system.free_motion(system.taut, system.counts < 0)
         if motion is not None:
             raise unstable(system, motion, "the structure is unstable", "without straining any bar")
         return system
@@ -120,8 +125,8 @@ class Applied:
         self.parts = [(1.0, self.loading)]
         require_in_plane(frame, self.loading, name)
         loadings = [self.loading, *(loading(elastic.model, frame, each) for each in others)]
-        self.segments = segments_for(frame, loadings, system.counts)
-        self.on_mesh = self.segments.by_element(frame, system.counts)
+        self.segments = segments_for(frame, loadings, cuts := frame.cuts(system.counts))
+        self.on_mesh = self.segments.by_element(cuts)
         self.spans = simply_supported(frame, self.segments, self.loading).cubics
         self._free_strains = elastic.free_strains(factors, prestressed)[self.segments.bar]
         self.deformations = elements.deformations(mesh, self.on_mesh, self.strains(self.spans))

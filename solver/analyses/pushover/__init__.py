@@ -45,7 +45,7 @@ def _prepare(model: Model) -> tuple[Elastic, Strength, list[LoadSet], list[str]]
         raise InputError(
             f"a pushover takes {MOST_BARS:,} bars at most. Use the type 'collapse', which gives its first-order peak."
         )
-    elastic, sets, warnings = scope.prepare(model, constant=True, meshes=False)
+    elastic, sets, warnings = scope.prepare(model, constant=True, meshed=())
     strength = Strength(model, elastic.frame)
     return elastic, strength, sets, warnings + strength.warnings
 

@@ -70,7 +70,7 @@ class Pushover(LoadResult):
         headline = f"Pushover peak load factor{for_load(name)}: {self.load_factor:#.4g}".rstrip(".")
         parts = (self.factors, self.frame, self.shape, {"LoadFactor": self.load_factor}, True, self.hinges, self.forces)
         more: dict[str, Any] = {"applied": self.applied, "is_displaced": self.second_order, "formed": self.formed}
-        found = [Exhibit(name, headline, lines, notes, *parts, curve=curve, **more)]
+        found = [Exhibit(name, headline, lines, notes, *parts, curves=[curve], **more)]
         for factor, shape, hinges in self.stages:
             own, headline = (
                 f"{name} H{len(hinges)}".removeprefix("default "),

@@ -1,0 +1,71 @@
+"""Natural modes about a point of equilibrium, and the mesh that they need."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from solver.analyses.displaced.newton import Point
+from solver.analyses.elastic.meshing import MOST_ELEMENTS
+from solver.mechanics.assembly import scattered
+from solver.mechanics.eigenvalues import lowest_roots
+from solver.mechanics.factorisation import factorise
+from solver.mechanics.masses import Masses, element_masses
+from solver.mechanics.spans import VY, VZ, N, T
+from solver.model.arrays import Flags, Floats, Ints, changes
+from solver.model.errors import NoAnswerError
+
+_MOST_IN_CABLE = 512
+
+
+@dataclass(frozen=True)
+class Vibration:
+    squares: Floats  # of the circular frequencies
+    motions: Floats  # (modes, ports, 6), of unit modal mass
+    mass: sparse.csr_matrix  # on the ports
+
+
+def vibration(point: Point, masses: Masses, count: int, is_lumped: bool, alive: Callable[[], None]) -> Vibration:
+    state, structure = point.state, point.state.structure
+    blocks = element_masses(
+        structure.mesh, masses.line[structure.bar], masses.polar[structure.bar], state.deformed.chord, is_lumped
+    )
+    on_ports = scattered((6 * structure.joints.ports,) * 2, (blocks, structure.at_ends, structure.at_ends))
+    on_ports += sparse.diags(np.append(masses.nodal, np.zeros(on_ports.shape[0] - masses.nodal.size)))
+    mass, squares, vectors = state.reduced(on_ports), np.zeros(0), np.zeros((structure.free.shape[1], 0))
+    if mass.count_nonzero():
+        stiffness = point.matrix if point.is_symmetric else (point.matrix + point.matrix.T) / 2
+        if not point.is_symmetric and factorise(stiffness).negatives():
+            raise NoAnswerError(
+                f"load '{structure.load_set.name}' has moments so large that the structure may flutter, which its "
+                "frequencies cannot show. Apply them as pairs of forces."
+            )
+        trial = point.factors.solve(mass @ np.random.default_rng(0).uniform(size=mass.shape[0]))
+        guess = abs(float(trial @ stiffness @ trial / (trial @ mass @ trial)))
+        vectors = lowest_roots(stiffness, -mass, count, guess, alive, point.factors if point.is_symmetric else None)[1]
+        vectors = vectors / np.sqrt(np.einsum("ij,ij->j", vectors, mass @ vectors))
+        squares = np.einsum("ij,ij->j", vectors, point.true_matrix() @ vectors)
+        squares, vectors = np.sort(squares), vectors[:, np.argsort(squares)]
+    motions = np.array([state.motion(vector) for vector in vectors.T]).reshape(-1, structure.joints.ports, 6)
+    return Vibration(squares, motions, on_ports)
+
+
+def counts_for(point: Point, masses: Masses, square: float, is_lumped: bool, stays_whole: Flags) -> Ints:
+    """Elements to a bar, for an error of about 0.05% at this frequency."""
+    structure, elastic = point.state.structure, point.state.structure.elastic
+    frame, compliance, inertia = elastic.frame, elastic.rigidities.compliance, square * masses.line
+    soft = np.maximum(
+        compliance[:, [N, VY, VZ], [N, VY, VZ]].max(axis=1) * inertia, compliance[:, T, T] * square * masses.polar
+    )
+    straight, bent = frame.length * np.sqrt(soft), frame.length * (inertia / elastic.rigidities.bending) ** 0.25
+    beams = np.maximum(straight * np.minimum(straight, 1.0) / 0.1, bent / 0.7)
+    if is_lumped:
+        beams = np.maximum(beams, 25 * np.sqrt(bent * np.minimum(bent / 1.9, 1.0) ** 4))
+    tension = np.add.reduceat(point.state.basic[:, N], np.flatnonzero(changes(structure.bar))) / structure.counts
+    waves = frame.length * np.sqrt(inertia / np.where(tension > 0, tension, np.inf))
+    least = np.array([bar.divisions or 1 for bar in elastic.model.bars.values()])
+    cables = np.clip(np.maximum(waves / 0.1, least), 4, _MOST_IN_CABLE) * (
+        frame.is_cable & (inertia > 0) & ~stays_whole
+    )
+    return np.ceil(np.where(frame.is_beam, np.clip(beams, 1, MOST_ELEMENTS), np.maximum(cables, 1))).astype(int)
