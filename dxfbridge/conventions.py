@@ -10,7 +10,9 @@ from solver.model.loads import DEFAULT_CASE
 from solver.model.materials import steel_name
 from solver.model.sections import catalogue
 
-Role = Literal["member", "nodes", "support", "hinges", "load", "settings", "result", "none"]
+Role = Literal[
+    "member", "nodes", "support", "hinges", "load", "prestress", "mass", "slider", "settings", "result", "none"
+]
 
 
 def _meaning(**spellings: str) -> dict[str, Any]:
@@ -23,6 +25,9 @@ _ROLES = _meaning(
     hinges="HINGE HINGES ROTULA ROTULAS",
     nodes="NODE NODES NOS",
     settings="SETTING SETTINGS",
+    prestress="PRESTRESS PROTENSAO",
+    mass="MASS MASSES MASSA MASSAS",
+    slider="SLIDER SLIDERS DESLIZANTE DESLIZANTES",
 )
 _KINDS = _meaning(
     cable="CABLE CABLES CABO CABOS",
@@ -34,6 +39,7 @@ _SUPPORTS = _meaning(
     pinned="PINNED PIN FIXO FIXOS",
     roller="ROLLER ROLLERS MOVEL MOVEIS",
 )
+_SLIDERS = _meaning(prismatic="PRISMATIC PRISMATICA PRISMATICO", cylindrical="CYLINDRICAL CILINDRICA CILINDRICO")
 _WORD = re.compile(r"[^_\-\s$|]+")
 _STRENGTH = re.compile(r"(MP|NP)(\d{1,12}(?:[.,]\d+)?)")
 
@@ -46,6 +52,7 @@ class Meaning:
     unknown: tuple[str, ...] = ()  # words that look like a section or a steel, but are none
     support: str | None = None
     case: str = DEFAULT_CASE
+    slider: str | None = None
 
 
 def plain(text: str) -> str:
@@ -59,12 +66,13 @@ def meaning_of(layer: str) -> Meaning:
     if words[:1] == ["RESULT"]:
         return Meaning("result")
     bar, section, unknown = _properties(words)
+    is_member = "section" in bar or any(word in _KINDS for word in words)
     for index, word in enumerate(words):
-        if word in _ROLES:
+        if word in _ROLES and not (is_member and _ROLES[word] in ("prestress", "mass", "slider")):
             support = next((_SUPPORTS[other] for other in words if other in _SUPPORTS), None)
             case = layer[matches[index + 1].start() :].strip() if index + 1 < len(words) else DEFAULT_CASE
-            return Meaning(_ROLES[word], bar, section, unknown, support, case)
-    is_member = "section" in bar or any(word in _KINDS for word in words)
+            slider = next((_SLIDERS[other] for other in words if other in _SLIDERS), None)
+            return Meaning(_ROLES[word], bar, section, unknown, support, case, slider)
     misspelt = bool(unknown) and catalogue.looks_like_a_section(unknown[0])
     return Meaning("member" if is_member or misspelt else "none", bar, section, unknown)
 

@@ -15,7 +15,7 @@ from dxfbridge.scale import HEADER_CODES
 from solver.model.arrays import Floats
 from solver.scene.parts import View
 
-_COLOURS = {"support": 3, "load": 42, "hinges": 1, "member": 7, "nodes": 4}
+_COLOURS = {"support": 3, "load": 42, "hinges": 1, "member": 7, "nodes": 4, "prestress": 30, "mass": 5, "slider": 6}
 _TRIANGLE = [(0, 0), (-0.8, -1.3), (0.8, -1.3), (0, 0)]
 SUPPORT_SYMBOLS = {
     "SUPPORT_FIXED": [[(-1.2, 0), (1.2, 0), (1.2, -0.7), (-1.2, -0.7), (-1.2, 0)]],

@@ -73,7 +73,7 @@ def _keys(item: Item, log: Log) -> dict[str, Any]:
     filled = [(tag, value.strip()) for tag, value in item.attributes if value.strip()]
     keys = parse_values((tag, value) for tag, value in filled if load_name(tag) in NAMES)
     for tag, value in filled:
-        if tag.lower() in ("case", "axes"):
+        if tag.lower() in ("case", "axes", "history"):
             keys[tag.lower()] = value
         elif load_name(tag) not in NAMES and "=" in value:
             more = parse_load(value)
@@ -100,30 +100,39 @@ class Placer:
 
     def place(self, load: DrawnLoad) -> Iterator[Entry]:
         shared = {key: value for key, value in load.keys.items() if key not in NAMES}
+        when = {key: value for key, value in shared.items() if key != "axes"}
         forces, spread, limits, heat, moves = (
             {key: load.keys[key] for key in names if key in load.keys}
             for names in (NODE_LOADS, LINE_LOADS, ("from", "to"), ("temperature", "gradient"), FREEDOMS)
         )
         if "self_weight" in load.keys:
-            yield {"case": shared["case"], "self_weight": load.keys["self_weight"]}
+            yield when | {"self_weight": load.keys["self_weight"]}
         if forces and (any(forces.values()) or not spread):
             yield shared | forces | self._point(load, shared.get("axes", "global") == "global")
         if spread and (any(np.any(value) for value in spread.values()) or not any(forces.values())):
-            pieces = self.skeleton.pieces(self._member(load))
+            pieces = self.skeleton.pieces(self._member(load.item))
             if limits and (len(pieces) > 1 or not self.frame.piece_forward[pieces[0]]):
                 raise InputError(
                     "has 'from' or 'to', but its member is split or drawn twice. Draw it as separate lines."
                 )
             yield from spread_over(self.skeleton, pieces, shared | spread | limits)
         if heat:
-            yield from spread_over(
-                self.skeleton, self.skeleton.pieces(self._member(load)), {"case": shared["case"]} | heat
-            )
+            yield from spread_over(self.skeleton, self.skeleton.pieces(self._member(load.item)), when | heat)
         if moves:
             place = self._point(load, to_nodes=True)
             if "node" not in place:
                 raise InputError("is a settlement, but stands at no node. Move it to its support.")
-            yield {"case": shared["case"]} | moves | place
+            yield when | moves | place
+
+    def bars_at(self, item: Item) -> Ints:
+        """Those of the nearest member, as it was drawn."""
+        return self.frame.piece_bar[self.skeleton.pieces(self._member(item))]
+
+    def node_at(self, item: Item, text: str) -> int:
+        place = self._point(DrawnLoad(item, text, {}), to_nodes=True)
+        if "node" not in place:
+            raise InputError("stands at no node. Move it to within three text heights of one, or add a POINT on NODES.")
+        return int(place["node"])
 
     def _nearest(self, item: Item) -> Contacts:
         hit = self.frame.index.nearest(item.anchor, self.scale.tolerance)
@@ -145,7 +154,7 @@ class Placer:
             shift = float(norm(self.frame.nodes[node] - places[0]))
             if shift > max(2 * hit.distance[0], self._member_length[self.skeleton.bar_member[bar]] / 5):
                 text = (
-                    f"the load '{load.text}' goes to the node at {coordinates(self.frame.nodes[node])}, which is "
+                    f"'{load.text}' goes to the node at {coordinates(self.frame.nodes[node])}, which is "
                     f"within three text heights, though {self.scale.show(shift)} along the member. "
                     "If that is wrong, make the text smaller."
                 )
@@ -164,11 +173,11 @@ class Placer:
             raise InputError("acts where two members meet or cross. Move it along one of them.")
         return {"bar": bar, "at": t}
 
-    def _member(self, load: DrawnLoad) -> int:
+    def _member(self, item: Item) -> int:
         """The nearest member as it was drawn. One that the text stands beside beats one that only ends there."""
-        hit = self._nearest(load.item)
+        hit = self._nearest(item)
         segments = self.frame.segments[hit.segment]
-        beyond = dot(load.item.anchor - along(segments, hit.t), segments[:, 1] - segments[:, 0])
+        beyond = dot(item.anchor - along(segments, hit.t), segments[:, 1] - segments[:, 0])
         beyond = np.abs(beyond) / self.frame.lengths[hit.segment]
         bars = hit.segment[beyond <= beyond.min() + self.scale.tolerance]
         pieces = np.concatenate([self._by_bar[self._first_of_bar[bar] : self._first_of_bar[bar + 1]] for bar in bars])

@@ -45,14 +45,14 @@ def open_input(path: Path, options: Options, data: bytes | None = None) -> Readi
 
         data = as_dxf(data)
     if not sniff.is_dxf(data):
-        return with_options(formats.read_text(decode(data), general.get("units")), options)
+        return with_options(formats.read_text(decode(data), general.get("units"), path.parent), options)
 
     from dxfbridge.reader import read_drawing
 
     beside = path.with_suffix(".toml")
     mapping = options.map or (beside if beside.is_file() else Mapping())
     reading = read_drawing(
-        data, read_mapping(mapping) if isinstance(mapping, Path) else mapping, options.layers, general
+        data, read_mapping(mapping) if isinstance(mapping, Path) else mapping, options.layers, general, path.parent
     )
     if mapping is beside:
         reading.findings.append(

@@ -13,6 +13,7 @@ NAMES = LOAD_DIMENSIONS | dict.fromkeys((*FREEDOMS[:3], "from", "to"), LENGTH)
 NAMES |= dict.fromkeys((*FREEDOMS[3:], "temperature", "gradient", "self_weight"), NUMBER)
 _MOST_CHARACTERS = 2000
 _ASSIGNMENT = re.compile(r"(self[ _-]?weight|(?<![^\W\d])[^\W\d]+)\s*=", re.IGNORECASE)
+_HISTORY = re.compile(r"\bhistory\s*=\s*([^\s;]+)\s*;?", re.IGNORECASE)
 _AXES = re.compile(r"\(?\b(local|projected|global)\b\)?", re.IGNORECASE)
 
 
@@ -20,13 +21,18 @@ def parse_load(text: str) -> dict[str, Any]:
     """The keys of a load, in kN and m."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"a load text may have {_MOST_CHARACTERS} characters at most.")
+    histories, text = _HISTORY.findall(text), _HISTORY.sub(" ", text)
+    if len(histories) > 1:
+        raise InputError("give loads with different histories as separate texts.")
     axes = {word.lower() for word in _AXES.findall(text)}
     before, *parts = _ASSIGNMENT.split(_AXES.sub(" ", text))
     if before.strip() or not parts:
         raise InputError("write a load as Fx=20 kN, Mz=5 or qy=-10 kN/m, and keep notes on another layer.")
     if len(axes) > 1:
         raise InputError("give loads in different axes as separate texts.")
-    return parse_values(zip(parts[::2], parts[1::2], strict=True)) | ({"axes": axes.pop()} if axes else {})
+    found = parse_values(zip(parts[::2], parts[1::2], strict=True))
+    found |= {"history": histories[0].rstrip(",")} if histories else {}
+    return found | ({"axes": axes.pop()} if axes else {})
 
 
 def load_name(word: str) -> str:
@@ -37,6 +43,8 @@ def parse_values(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for word, text in pairs:
         name = load_name(word)
+        if name in ("prestress", "mass"):
+            raise InputError(f"a {name} is no load. Put this text on a layer {name.upper()}.")
         if name not in NAMES:
             raise InputError(f"'{word}' is not a load. {suggest(name, NAMES)}")
         if name in found:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from solver.formats.history_file import with_files
 from solver.formats.model_file import require_format
 from solver.formats.text import decode, read_bytes
 from solver.model import keys
@@ -52,7 +53,8 @@ _FILE = Record(
         "members": ListOf(Record({"layers": keys.NAMES, **keys.BAR_PROPERTIES, "join_crossings": Flag()})),
         "supports": ListOf(Record({**_SELECTION, **keys.SUPPORT.keys})),
         "loads": ListOf(Record({**_SELECTION, **_LOAD})),
-        **{group: MapOf(keys.NAMED_GROUPS[group]) for group in ("sections", "materials", "combinations")},
+        "masses": ListOf(Record({**_SELECTION, **keys.MASS_PROPERTIES})),
+        **{group: MapOf(keys.NAMED_GROUPS[group]) for group in ("sections", "materials", "combinations", "histories")},
         "analysis": keys.ANALYSIS,
     }
 )
@@ -73,12 +75,13 @@ class Mapping:
     members: Sequence[Rule] = ()
     supports: Sequence[Rule] = ()
     loads: Sequence[Rule] = ()
-    tables: dict[str, Any] = field(default_factory=dict)  # sections, materials, combinations, analysis
+    masses: Sequence[Rule] = ()
+    tables: dict[str, Any] = field(default_factory=dict)  # sections, materials, combinations, histories, analysis
 
 
 def read_mapping(path: Path) -> Mapping:
     try:
-        return mapping_from(tomllib.loads(decode(read_bytes(path))), path.name)
+        return mapping_from(with_files(tomllib.loads(decode(read_bytes(path))), path.parent), path.name)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         mend = "Look there for a missing quote or bracket, a key given twice, or a decimal comma."
         raise InputError(f"{path}: not TOML: {error}. {mend}") from None
@@ -92,10 +95,10 @@ def mapping_from(data: dict[str, Any], name: str) -> Mapping:
     found = _FILE.read(data, "", Units())
     rules = [
         [_rule(f"{name}, [[{group}]] number {number}", each) for number, each in enumerate(found.pop(group, ()), 1)]
-        for group in ("members", "supports", "loads")
+        for group in ("members", "supports", "loads", "masses")
     ]
     general = {key: found.pop(key) for key in GENERAL if key in found}
-    return Mapping(name, general, rules[0], rules[1], rules[2], found)
+    return Mapping(name, general, rules[0], rules[1], rules[2], rules[3], found)
 
 
 def _rule(place: str, entry: dict[str, Any]) -> Rule:

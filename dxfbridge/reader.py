@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,19 @@ from dxfbridge import assembly
 from dxfbridge.blocks import model_space_items
 from dxfbridge.document import open_document
 from dxfbridge.drawn_loads import Entry, Placer, read_loads
+from dxfbridge.drawn_notes import add_mass, add_notes
+from dxfbridge.drawn_sliders import add_sliders, drawn_sliders
 from dxfbridge.hinges import place_hinges
 from dxfbridge.items import Item
 from dxfbridge.layers import Layers
 from dxfbridge.log import Log
 from dxfbridge.mapping import Mapping
 from dxfbridge.mending_report import report_mending
+from dxfbridge.notes import read_notes
 from dxfbridge.scale import Scale, choose_scale
 from dxfbridge.selection import Selection, select
 from dxfbridge.settings_text import STORED, Settings, add_analysis
-from dxfbridge.skeleton import Skeleton, skeleton_of
+from dxfbridge.skeleton import skeleton_of
 from dxfbridge.stored.opening import followed_model, settings_of, stored_in
 from dxfbridge.symbols import drawn_supports
 from dxfbridge.tags import TagFile
@@ -43,7 +47,9 @@ class DrawingReading(Reading):
         return self.scale.metres / LENGTHS[self.model.units.length]
 
 
-def read_drawing(data: bytes, mapping: Mapping, chosen: Sequence[str], general: dict[str, Any]) -> DrawingReading:
+def read_drawing(
+    data: bytes, mapping: Mapping, chosen: Sequence[str], general: dict[str, Any], folder: Path
+) -> DrawingReading:
     """`chosen` are globs of member layers. `general` overrides the mapping file, which overrides the SETTINGS layer."""
     file = TagFile(data)
     document, findings = open_document(file)
@@ -52,8 +58,9 @@ def read_drawing(data: bytes, mapping: Mapping, chosen: Sequence[str], general: 
     layers, stored = Layers(items, log), stored_in(items, mapping, log)
     claims = {rule.place: layers.claim(rule, "support") for rule in mapping.supports}
     claims |= {rule.place: layers.claim(rule, "load") for rule in mapping.loads}
+    claims |= {rule.place: layers.claim(rule, "mass") for rule in mapping.masses}
     members, properties = layers.members(chosen, mapping)
-    settings = settings_of(stored, layers, log)
+    settings = settings_of(stored, layers, log, folder)
     settings.general |= mapping.general | general
     header = document.header.get("$INSUNITS", 0) if "$INSUNITS" in file.header else 0
     if stored:
@@ -102,12 +109,17 @@ class _Interpreter:
             log.add("error", "no-members", "every member is shorter than the tolerance. Check the unit.")
             return Model()
         drawn = drawn_supports(skeleton, layers, log, "warning" if self.mapping.supports else "error")
-        ruled_supports, ruled_loads = (
+        ruled_supports, ruled_loads, ruled_masses = (
             [select(rule, self.claims[rule.place], layers, skeleton, what, log) for rule in rules]
-            for rules, what in ((self.mapping.supports, "support"), (self.mapping.loads, "load"))
+            for rules, what in (
+                (self.mapping.supports, "support"),
+                (self.mapping.loads, "load"),
+                (self.mapping.masses, "mass"),
+            )
         )
-        marked = [place for selection in ruled_supports + ruled_loads for place in selection.places]
-        skeleton = skeleton.cut_at([place for place, _ in drawn] + marked)
+        marked = [place for selection in ruled_supports + ruled_loads + ruled_masses for place in selection.places]
+        sliders = drawn_sliders(skeleton, layers, log)
+        skeleton = skeleton.cut_at([place for place, _ in drawn] + marked + [each.place for each in sliders])
         skeleton, pins = place_hinges(skeleton, layers.items(layers.with_role("hinges")), log)
         report_mending(skeleton, properties, log)
 
@@ -117,7 +129,8 @@ class _Interpreter:
                 if not selection.rule.keys.keys() & {"fixed", "springs"}:
                     raise InputError("the support holds nothing: give it 'fixed' or 'springs'.")
                 supports += [(int(node), selection.rule.keys) for node in selection.nodes(skeleton)]
-        loads = self._loads(skeleton, ruled_loads)
+        placer = Placer(skeleton, log)
+        loads = self._loads(placer, ruled_loads)
 
         model = assembly.empty_model(skeleton, [entry for entry, _, _ in loads], general, log)
         for group in ("materials", "sections"):
@@ -133,13 +146,29 @@ class _Interpreter:
             case = {"case": spelling.setdefault(entry["case"].lower(), entry["case"])} if "case" in entry else {}
             with log.refusals("load", item, lead):
                 assembly.add_load(model, entry | case, *names)
+        self._add_notes(model, placer, ruled_masses)
+        add_sliders(model, skeleton, sliders, log)
         add_analysis(model, self.settings, self.mapping.tables, log)
         return model
 
-    def _loads(self, skeleton: Skeleton, ruled: list[Selection]) -> list[tuple[Entry, Item | None, str]]:
+    def _add_notes(self, model: Model, placer: Placer, ruled_masses: list[Selection]) -> None:
+        nodes, bars = list(model.nodes), list(model.bars)
+        for selection in ruled_masses:
+            with self.log.refusals("mass", lead=f"{selection.rule.place}: "):
+                for node in selection.nodes(placer.skeleton):
+                    add_mass(model, nodes[node], selection.rule.keys)
+        add_notes(
+            model,
+            read_notes(self.layers, model.units, self.log),
+            lambda note: [bars[bar] for bar in placer.bars_at(note.item)],
+            lambda note: nodes[placer.node_at(note.item, note.text)],
+            self.log,
+        )
+
+    def _loads(self, placer: Placer, ruled: list[Selection]) -> list[tuple[Entry, Item | None, str]]:
         """Each load, with what to blame if the model refuses it."""
         found: list[tuple[Entry, Item | None, str]] = []
-        placer, seen = Placer(skeleton, self.log), set()
+        seen = set()
         for load in read_loads(self.layers, self.log):
             with self.log.refusals("load", load.item, f"the load '{load.text}' "):
                 found += [(entry, load.item, f"'{load.text}': ") for entry in placer.place(load)]
@@ -151,5 +180,5 @@ class _Interpreter:
         for selection in ruled:
             lead = f"{selection.rule.place}: "
             with self.log.refusals("load", lead=lead):
-                found += [(entry, None, lead) for entry in selection.loads(skeleton)]
+                found += [(entry, None, lead) for entry in selection.loads(placer.skeleton)]
         return found

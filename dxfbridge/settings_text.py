@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from dxfbridge.items import Item
 from dxfbridge.log import Log
 from dxfbridge.mapping import GENERAL
+from solver.formats.history_file import Points, parse_history, read_history
 from solver.model import keys
 from solver.model.errors import InputError, suggest
 from solver.model.model import Model
@@ -25,11 +27,14 @@ class Settings:
     general: dict[str, Any] = field(default_factory=dict)
     analysis: dict[str, Any] = field(default_factory=dict)
     combinations: dict[str, tuple[str, Item]] = field(default_factory=dict)  # not yet read: that takes the cases
+    histories: dict[str, tuple[str, Item]] = field(default_factory=dict)  # nor are these: they may name files
+    folder: Path = Path()
     needs_stored: Item | None = None
 
 
-def read_settings(items: Sequence[Item], log: Log) -> Settings:
-    settings = Settings()
+def read_settings(items: Sequence[Item], log: Log, folder: Path) -> Settings:
+    """`folder` is the drawing's."""
+    settings = Settings(folder=folder)
     for item in items:
         lines = [f"{tag} = {value}" for tag, value in item.attributes if value.strip()]
         for line in filter(str.strip, item.text.split("\n") if item.kind == "text" else lines):
@@ -51,6 +56,9 @@ def _read_line(settings: Settings, line: str, item: Item) -> None:
         key = _ANALYSIS[key]
         kind = keys.ANALYSIS.keys[key]
         _set(settings.analysis, key, kind.read(_typed(kind, text), name, Units()))
+    elif key.startswith("history "):
+        if settings.histories.setdefault(name[8:].strip(), (text, item))[0] != text:
+            raise InputError(f"'{name}' is defined twice, differently. Remove one.")
     elif settings.combinations.setdefault(name, (text, item))[0] != text:
         raise InputError(f"'{name}' is defined twice, differently. Remove one.")
 
@@ -73,6 +81,14 @@ def parse_ranges(text: str) -> dict[str, list[str]]:
             raise InputError("write each case's range once, as in 'Q 0..1; W -1..1'.")
         found[match[1]] = [match[2], match[3]]
     return found
+
+
+def parse_points(text: str) -> Points:
+    """Of a history, as in '0 0; 0.5 1'."""
+    try:
+        return parse_history(text.replace(";", "\n"), has_headings=False)
+    except InputError:
+        raise InputError("write its times and factors in order, as in '0 0; 0.5 1', or name a .csv file.") from None
 
 
 def _set(target: dict[str, Any], key: str, value: Any) -> None:
@@ -100,7 +116,13 @@ def parse_combination(name: str, text: str, cases: Sequence[str]) -> dict[str, f
 
 
 def add_analysis(model: Model, settings: Settings, tables: Mapping[str, Any], log: Log) -> None:
-    """The combinations and the analysis. `tables`, from a mapping file, win."""
+    """The histories, the combinations and the analysis. `tables`, from a mapping file, win."""
+    for name, (text, item) in settings.histories.items():
+        with log.refusals("settings", item, f"cannot read the history '{name}': "):
+            is_file = re.search(r"\.[a-z]{3}$", text, re.IGNORECASE)
+            points = read_history(settings.folder / text.replace("\\", "/")) if is_file else parse_points(text)
+            model.histories = model.histories | {name: keys.HISTORY.read(points, name, model.units)}
+    model.histories = model.histories | tables.get("histories", {})
     cases = model.cases()
     for name, (text, item) in settings.combinations.items():
         with log.refusals("settings", item, f"cannot read '{name} = {text}': "):

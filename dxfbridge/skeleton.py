@@ -56,7 +56,12 @@ class Skeleton:
 
 
 def skeleton_of(layers: Layers, members: list[Item], properties: dict[str, dict[str, Any]], scale: Scale) -> Skeleton:
-    others = [*layers.with_role("support"), *layers.with_role("hinges"), *sorted(layers.claimed)]
+    others = [
+        *layers.with_role("support"),
+        *layers.with_role("hinges"),
+        *layers.with_role("slider"),
+        *sorted(layers.claimed),
+    ]
     symbols = [item for item in layers.items(others) if item.kind != "text" and item.layer not in properties]
     marks = [point for item in symbols for point in (*item.points[:1], *item.points[-1:])]
     nodes = [item for item in layers.items(layers.with_role("nodes")) if item.kind in ("point", "circle")]

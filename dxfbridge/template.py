@@ -12,13 +12,14 @@ _NOTES = (
     "Write loads on a LOAD layer, or insert FORCE or LINE_LOAD there and fill it in.",
     "Then run: rotula solve THIS.dxf",
 )
+_OTHERS = ("PRESTRESS", "MASS", "SLIDER_CYLINDRICAL", "SLIDER_PRISMATIC")
 _LOAD_BLOCKS = {"FORCE": ("FX", "FY", "FZ", "MX", "MY", "MZ"), "LINE_LOAD": ("QX", "QY", "QZ", "AXES")}
 
 
 def template(unit: str) -> bytes:
     metre = 1 / LENGTHS[unit]
     draft = Draft(unit, View(metre * np.array([3.0, 1.0, 0.0]), *np.eye(3)[:2]), 0.16 * metre)
-    for layer in (*SUPPORT_SYMBOLS, "TRUSS_CHS60.3x4_S275", "CABLE_NP100", "HINGES", "NODES", "LOAD"):
+    for layer in (*SUPPORT_SYMBOLS, "TRUSS_CHS60.3x4_S275", "CABLE_NP100", "HINGES", "NODES", "LOAD", *_OTHERS):
         draft.on(layer)
     for name in SUPPORT_SYMBOLS:
         draft.support_block(name)

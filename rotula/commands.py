@@ -10,11 +10,13 @@ from pathlib import Path
 from dxfbridge.inputs import Options, naming
 from rotula import outputs
 from rotula.checking import all_findings, check_report, describe_findings
+from rotula.progress import progress_line
 from rotula.sources import open_source, sound_source
 from solver import analyses
+from solver.analyses.result import Result
 from solver.formats.reading import Reading
 from solver.formats.saving import require_writable, save
-from solver.model.errors import InputError, counted
+from solver.model.errors import InputError, NoAnswerError, counted
 from solver.model.findings import Finding, digest
 from solver.model.model import Model
 from solver.model.validation import validate
@@ -29,7 +31,7 @@ def solve(arguments: Namespace) -> int:
         model = reading.model
         _protect(source, reading, targets)
         model.set_analysis(type=arguments.analysis, load=arguments.load or None)
-        result = analyses.solve(model)
+        result, stop = _solved(model)
     if not targets and not arguments.json and outputs.is_drawing(reading):
         targets = [source.with_name(f"{source.stem}-result.dxf")]
     save({path: outputs.result_content(path, reading, result) for path in targets})
@@ -38,7 +40,21 @@ def solve(arguments: Namespace) -> int:
     else:
         print(f"{source}: {describe_model(model)}\n{describe_result(result)}")
         _conclude(_remarks(reading, result.warnings), targets)
+    if stop:
+        with naming(source):
+            raise stop
     return 0
+
+
+def _solved(model: Model) -> tuple[Result, NoAnswerError | None]:
+    """A motion that stops keeps what it had."""
+    try:
+        with progress_line() as progress:
+            return analyses.solve(model, progress), None
+    except NoAnswerError as error:
+        if error.result is None:
+            raise
+        return error.result, error
 
 
 def convert(arguments: Namespace) -> int:

@@ -1,5 +1,6 @@
 """Draws the sample DXF files in this folder: python samples/draw.py"""
 
+import math
 from pathlib import Path
 
 import ezdxf
@@ -47,6 +48,60 @@ def canopy(space: Modelspace) -> None:
     _text(space, "SETTINGS", "analysis = linear", (2, -1), 0.15)
 
 
+def guyed_mast(space: Modelspace) -> None:
+    """A tube of 48 m with two levels of three guys, in m, under its weight and wind."""
+    space.add_line((0, 0, 0), (0, 0, 48), {"layer": "COLUMN_CHS406.4x10_S355"})
+    space.add_point((0, 0, 0), {"layer": "SUPPORT_FIXED"})
+    for angle in map(math.radians, (35, 155, 275)):
+        x, y = 30 * math.cos(angle), 30 * math.sin(angle)
+        space.add_point((x, y, 0), {"layer": "SUPPORT_PINNED"})
+        for height, prestress in ((22, 20), (44, 30)):
+            space.add_line((x, y, 0), (0, 0, height), {"layer": "CABLE_RD20_S355"})
+            _text(space, "PRESTRESS", f"{prestress} kN", (x / 2, y / 2, height / 2), 0.7)
+    _text(space, "LOAD_G", "Fz=-4", (0, 0, 48), 0.7)
+    _text(space, "LOAD_G", "self weight=1", (5, 0, 0), 0.7)
+    _text(space, "LOAD_W", "qx=0.5..1.1", (0.3, 0, 12), 0.7)
+    for row, line in enumerate(("analysis = nonlinear", "constant = G")):
+        _text(space, "SETTINGS", line, (5, -3 - 1.2 * row, 0), 0.7)
+
+
+def stayed_bridge(space: Modelspace) -> None:
+    """A footbridge of 30 + 70 + 30 m with twelve stays, in m. It vibrates about its state under dead load."""
+    space.add_line((0, 0), (130, 0), {"layer": "BEAM_HEB900_S355"})
+    for tower, end, inward in ((30, 0, 1), (100, 130, -1)):
+        space.add_line((tower, -8), (tower, 22), {"layer": "COLUMN_RHS900x600x25_S355"})
+        space.add_point((tower, -8), {"layer": "SUPPORT_FIXED"})
+        space.add_point((tower, 0), {"layer": "NODES"})
+        space.add_point((end, 0), {"layer": "SUPPORT_ROLLER"})
+        for reach, top, prestress in ((10, 18, 130), (20, 20, 170), (30, 22, 230)):
+            for side in (inward, -inward):
+                space.add_line((tower + side * reach, 0), (tower, top), {"layer": "CABLE_RD45_S355"})
+                _text(space, "PRESTRESS", f"{prestress} kN", (tower + side * 0.7 * reach, 0.3 * top), 0.7)
+    for x in (x for x in range(10, 130, 10) if x not in (30, 100)):
+        _text(space, "MASS", "8 t", (x, -2.05), 0.7)
+        _text(space, "LOAD", "Fy=-78.5", (x, -1.05), 0.7)
+    _text(space, "LOAD", "self weight=1", (58, -5), 0.9)
+    for row, line in enumerate(("analysis = modal", "prestressed = yes", "modes = 6")):
+        _text(space, "SETTINGS", line, (58, -7 - 1.5 * row), 0.9)
+
+
+def slider_crank(space: Modelspace) -> None:
+    """A crank whose pin slides along a slender arm, in mm. slider-crank.csv says how the crank is turned."""
+    space.add_line((0, 0), (1000, 0), {"layer": "BEAM_R20x20_S275"})
+    space.add_line((400, -200), (400, 0), {"layer": "BEAM_R40x40_S275"})
+    space.add_point((0, 0), {"layer": "SUPPORT_PINNED"})
+    space.add_point((400, -200), {"layer": "SUPPORT_FIXED"})
+    space.add_circle((400, 0), 15, {"layer": "SLIDER_CYLINDRICAL"})
+    _text(space, "MASS", "2 kg", (1000, 20), 22)
+    _text(space, "LOAD", "rz=6.2832 history=turn", (430, -220), 22)
+    lines = ("units = mm", "analysis = motion", "duration = 1", "dt = 0.001", "history turn = slider-crank.csv")
+    for row, line in enumerate(lines):
+        _text(space, "SETTINGS", line, (-450, -330 - 36 * row), 22)
+    times = [step / 1000 for step in range(1001)]
+    rows = (f"{time:g},{time - math.sin(2 * math.pi * time) / (2 * math.pi):.9f}\n" for time in times)
+    (HERE / "slider-crank.csv").write_text("time,factor\n" + "".join(rows), encoding="utf-8")
+
+
 def _text(space: Modelspace, layer: str, text: str, place: tuple[float, ...], height: float) -> None:
     space.add_text(text, height=height, dxfattribs={"layer": layer, "insert": place})
 
@@ -57,6 +112,9 @@ if __name__ == "__main__":
         ("portal", portal, 4, (9000, 3500), 16000),
         ("roof-truss", roof_truss, 6, (6, 1), 10),
         ("canopy", canopy, 6, (4, 2), 8),
+        ("guyed-mast", guyed_mast, 6, (5, 0), 70),
+        ("stayed-bridge", stayed_bridge, 6, (65, 7), 90),
+        ("slider-crank", slider_crank, 4, (400, 0), 1100),
     ):
         document = ezdxf.new("R2010", units=units)
         draw(document.modelspace())

@@ -17,9 +17,8 @@ class Run(NamedTuple):
 
 
 @pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    """Runs the command line in an empty folder. A fault of our own fails the test with its traceback."""
-    monkeypatch.chdir(tmp_path)
+def cli(capsys, monkeypatch):
+    """Runs the command line. A fault of our own fails the test with its traceback."""
     monkeypatch.setenv("ROTULA_DEBUG", "1")
 
     def run(*arguments):
@@ -27,3 +26,8 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,6 +1,7 @@
 """What the elastic analyses write."""
 
 import json
+from dataclasses import replace
 
 import ezdxf
 import jsonschema
@@ -9,6 +10,7 @@ import pytest
 from helpers import ROOT, Drawing, lost_records
 
 import rotula
+from solver.analyses import TYPES
 
 CANOPY = ROOT / "samples" / "canopy.dxf"
 
@@ -42,10 +44,13 @@ def test_each_mode_is_a_true_curve_on_layers_of_its_own(cli):
         assert ezdxf.readfile("r.dxf").layers.get(curve.dxf.layer).is_on() == (mode == 1)
 
 
-@pytest.mark.parametrize("kind", ["collapse", "linear", "second_order", "buckling", "pushover", "shakedown"])
+@pytest.mark.parametrize("kind", TYPES)
 def test_the_result_file_fits_its_schema(kind):
     model = rotula.read(ROOT / "samples" / "portal.dxf")
-    model.set_analysis(type=kind, load=["G", "ULS"], stations=2)
+    model.set_analysis(type=kind, load=["G", "ULS"], stations=2, duration=0.01, dt=0.001)
+    model.loads = (
+        [replace(load, q=((0, 0), (-6, -6), (0, 0))) for load in model.loads] if kind == "critical" else model.loads
+    )
     found = json.loads(json.dumps(rotula.solve(model).to_dict(), allow_nan=False))
     jsonschema.validate(found, json.loads((ROOT / "solver" / "formats" / "result.schema.json").read_text()))
-    assert ("envelope" in found) == (kind in ("linear", "second_order"))
+    assert ("envelope" in found) == (kind in ("linear", "second_order", "nonlinear"))

@@ -22,7 +22,7 @@ from solver.model.model import Model
 from solver.scene.sheet import MOST_LABELS, Sheet
 from solver.scene.structure import draw_loads
 
-_UNSEEN = ("roll", "y_toward", "springs", "offsets", "prestress", "divisions")
+_UNSEEN = ("roll", "y_toward", "springs", "offsets", "divisions")
 
 
 def drawing_of(model: Model, solids: bool = False) -> bytes:
@@ -46,6 +46,7 @@ class _Drawer:
         for index, (node, layer) in enumerate(zip(model.supports, supports, strict=True)):
             self._marks.append((self.draft.support(layer, np.array(model.nodes[node])), "support", index))
         loads = self._loads()
+        self._notes()
         lines = notation.settings_lines(model) + [f"{STORED} = yes"] * self._needs_storing(supports)
         settings = text_of(self.draft.text("SETTINGS", lines, self._below(6), corner=1)).split("\n")
         self._numbers()
@@ -106,6 +107,28 @@ class _Drawer:
             found.append((text, at.tolist()))
         return found
 
+    def _notes(self) -> None:
+        """Prestresses, masses and sliders."""
+        model, frame, draft = self.model, self.frame, self.draft
+        places = [
+            ("prestress", index, name, frame.xyz[frame.nodes[index]].T @ [0.42, 0.58])
+            for index, (name, bar) in enumerate(model.bars.items())
+            if bar.prestress
+        ]
+        places += [("mass", index, name, np.array(model.nodes[name])) for index, name in enumerate(model.masses)]
+        for role, index, name, at in places:
+            text = notation.note_text(model, notation.note_values(model, role, name))
+            lines = [" "] * (role == "mass") + [f" {text}"]
+            self._marks.append((draft.text(role.upper(), lines, at, 1, 0.7), role, index))
+        for index, slider in enumerate(model.sliders):
+            layer, centre = f"SLIDER_{slider.kind.upper()}", draft.ocs.from_wcs(model.nodes[slider.node])
+            entities = [draft.space.add_circle(centre, 0.6 * draft.height, draft.on(layer, flat=True))]
+            ends = (frame.xyz[frame.nodes[frame.bar_index[name]]] for name in slider.path)
+            self._marks += [
+                (each, "slider", index)
+                for each in (*entities, *(draft.space.add_line(start, end, draft.on(layer)) for start, end in ends))
+            ]
+
     def _numbers(self) -> None:
         frame, sheet = self.frame, self.sheet
         if len(frame.length) <= 25 * MOST_LABELS:
@@ -126,7 +149,7 @@ class _Drawer:
             if isinstance(load, PointLoad)
         )
         return bool(
-            any((model.links, model.sliders, model.masses, model.histories, loose_nodes(model)))
+            any((model.links, model.sliders, model.histories, loose_nodes(model)))
             or notation.OTHER_SUPPORT in supports
             or any(name != notation.conventional_layer(model, keys) for name, keys in self._members.items())
             or any(case != meaning_of(name).case for name, case in self._cases.items())

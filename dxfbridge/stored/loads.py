@@ -54,7 +54,7 @@ def kept_load(stored: Stored, item: Item, model: Model, tolerance: float) -> dic
             edited = parse_load(item.text)
         except InputError:
             return None
-        if not edited.keys() <= allowed:
+        if not edited.keys() <= {*allowed, "history"}:
             return None
         keys = {key: keys[key] for key in keys.keys() & {"node", "bar", "at", "history"}} | in_units(
             edited, model.units

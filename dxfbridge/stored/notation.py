@@ -9,6 +9,7 @@ import numpy as np
 from dxfbridge.conventions import meaning_of
 from dxfbridge.load_text import NAMES
 from solver.model.freedoms import FREEDOMS, held_by, moving_freedoms
+from solver.model.keys import MASS_PROPERTIES, PRESTRESS
 from solver.model.loads import DEFAULT_CASE, Load
 from solver.model.model import Model
 from solver.model.parts import Bar, Support
@@ -84,7 +85,22 @@ def load_text(model: Model, load: Load) -> str:
         unit = model.units.name(NAMES[key]).replace("·", "*")
         value = "..".join(map(_number, np.ravel(keys[key])))
         values.append(f"{key.title() if key[0] in 'fm' and len(key) == 2 else key}={value} {unit}".strip())
+    values += [f"history={load.history}"] * bool(re.fullmatch(r"\w+", load.history or ""))
     return " ".join(["; ".join(values), keys.get("axes", "")]).strip()
+
+
+def note_values(model: Model, role: str, name: str) -> dict[str, float]:
+    """The prestress of a bar, or the mass of a node."""
+    if role == "prestress":
+        return {"prestress": model.bars[name].prestress}
+    own = model.masses[name]
+    return {"mass": own.mass} | ({"inertia": own.inertia} if own.inertia else {})
+
+
+def note_text(model: Model, values: dict[str, float]) -> str:
+    kinds = {"prestress": PRESTRESS, **MASS_PROPERTIES}
+    names = {key: model.units.name(kinds[key].dimension).replace("·", "*") for key in values}
+    return "; ".join(f"{key}={_number(value)} {names[key]}" for key, value in values.items())
 
 
 def settings_lines(model: Model) -> list[str]:

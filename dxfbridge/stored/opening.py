@@ -1,5 +1,6 @@
 """Finds the model that is stored in a drawing, and applies the drawing's settings to it."""
 
+from pathlib import Path
 from typing import Any
 
 from dxfbridge.items import Item
@@ -25,7 +26,9 @@ def stored_in(items: list[Item], mapping: Mapping, log: Log) -> Stored | None:
         log.add("warning", "stored", text, foreign)
     for item in items:
         item.xdata = item.xdata if is_mark(item) and item.xdata[2] == stamp else ()
-    if stored and (mapping.members or mapping.supports or mapping.loads or any(mapping.tables.values())):
+    if stored and (
+        mapping.members or mapping.supports or mapping.loads or mapping.masses or any(mapping.tables.values())
+    ):
         raise InputError(f"the drawing holds a stored model, to which {mapping.name} cannot apply. Leave that out.")
     return stored
 
@@ -51,10 +54,10 @@ def followed_model(
     return model
 
 
-def settings_of(stored: Stored | None, layers: Layers, log: Log) -> Settings:
+def settings_of(stored: Stored | None, layers: Layers, log: Log, folder: Path) -> Settings:
     """Stored settings that nobody has changed are not read, since names in them need not follow the conventions."""
     is_unchanged = stored and _lines(layers) == stored.settings
-    return read_settings([] if is_unchanged else layers.items(layers.with_role("settings")), log)
+    return read_settings([] if is_unchanged else layers.items(layers.with_role("settings")), log, folder)
 
 
 def _lines(layers: Layers) -> list[str]:

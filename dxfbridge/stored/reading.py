@@ -19,6 +19,7 @@ from dxfbridge.skeleton import Skeleton, skeleton_of
 from dxfbridge.stored import notation
 from dxfbridge.stored.loads import case_of, check_left_behind, in_units, kept_load
 from dxfbridge.stored.members import Members, add_members, split_at_stops
+from dxfbridge.stored.notes import Notes
 from dxfbridge.stored.xdata import Stored, index_of, marked
 from dxfbridge.symbols import drawn_supports, symbol_places
 from solver.formats.model_file import plain
@@ -141,7 +142,7 @@ class Follower:
 
     def _rebuild(self, model: Model, properties: dict[str, dict[str, Any]], nodes: list[Item]) -> None:
         old, log, names = self.old, self.log, list(self.old.nodes)
-        if loose := loose_nodes(old):
+        if loose := [*(slider.node for slider in old.sliders), *loose_nodes(old)]:
             raise InputError(
                 f"nodes {some(loose)} of the stored model touch other parts without being joined, so it cannot follow "
                 "a change of geometry or a new support, hinge or load. Undo that, and change the model file instead."
@@ -199,7 +200,7 @@ class Follower:
                 }
                 count = len(model.loads)
                 if is_marked := any(marked([load.item], "load")) and index_of(load.item) < len(self.old.loads):
-                    own["history"] = self.old.loads[index_of(load.item)].history
+                    own["history"] = load.keys.get("history", self.old.loads[index_of(load.item)].history)
                 for entry in placer.place(load):
                     if "bar" not in entry or bars[entry["bar"]]:  # else its line's fault has been logged
                         assembly.add_load(model, in_units(entry, model.units) | own, nodes, bars)
@@ -217,6 +218,5 @@ class Follower:
         for item in marked(self._visible, "link"):
             if first.setdefault(index_of(item), item.handle) != item.handle:
                 self.log.add("error", "stored", "a rigid link cannot be copied in a drawing. Delete the copy.", item)
-        model.masses = {node: mass for node, mass in old.masses.items() if node in model.nodes}
-        if lost := old.masses.keys() - model.nodes.keys():
-            self.log.add("warning", "stored", f"The masses at nodes {some(sorted(lost))} went with those nodes.")
+        if model.bars:  # else the geometry has been refused
+            Notes(model, self.members, self.scale).apply(self.layers, self.log)

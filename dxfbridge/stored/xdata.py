@@ -52,7 +52,7 @@ def index_of(item: Item) -> int:
 
 
 def is_mark(item: Item) -> bool:
-    roles = ("data", "bar", "node", "support", "release", "link", "load")
+    roles = ("data", "bar", "node", "support", "release", "link", "load", "prestress", "mass", "slider")
     return len(item.xdata) > 3 and item.xdata[1] in roles and isinstance(item.xdata[3], int) and item.xdata[3] >= 0
 
 

@@ -22,7 +22,7 @@ def look_of(obj: Object, stale: bool = False) -> dict[str, Colour | float | int]
     if role:
         colour = _GREY if stale else colour_of("DEFORMED" if role == "SOLIDS" else role)
         look = {
-            "LineWidth": 3.0 if role == "DEFORMED" else 2.0 if role[-1].isdigit() else 1.0,
+            "LineWidth": 3.0 if role == "DEFORMED" else 2.0 if role[-1].isdigit() and role[0] == "S" else 1.0,
             "Transparency": 55 if role == "SOLIDS" else 0,
         }
         return {"ShapeColor": colour, "LineColor": colour, "PointColor": colour, "PointSize": 1.0, **look}

@@ -21,7 +21,10 @@ PARTS |= {
     "MINORMOMENT": "Bending moment My",
     "MINORSHEAR": "Shear force Vz",
     "TORSION": "Torque",
-    "CURVE": "Load and displacement",
+    "SNAPSHOTS": "Snapshots",
+    "TRACES": "Traces",
+    "CURVE": "Plots",
+    **{f"CURVE{line}": f"Plots, line {line}" for line in range(2, 5)},
     "STRESS": "Stress ratio",
 }
 PARTS |= {f"STRESS{band}": f"Stress ratio, band {band}" for band in range(1, 6)} | {"TEXT": "Headline and notes"}

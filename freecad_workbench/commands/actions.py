@@ -7,7 +7,7 @@ import FreeCADGui as Gui
 
 from freecad_workbench import scripting
 from freecad_workbench.objects.base import Document, Object, of_kind
-from freecad_workbench.panels.base import show_message, tell
+from freecad_workbench.panels.base import file_to_open, show_message, tell
 from freecad_workbench.panels.importing import LayerPanel, imported
 from freecad_workbench.panels.qt import QtWidgets
 from freecad_workbench.panels.solving import ResultPanel, SolvePanel
@@ -60,7 +60,7 @@ def mend(document: Document) -> None:
 
 def import_file(document: Document) -> None:
     """Into a new document, if this one has a model already."""
-    name = _file_to_open("Import a model", "Drawings and models (*.dxf *.dwg *.json *.txt *.dat *.slt)")
+    name = file_to_open("Import a model", "Drawings and models (*.dxf *.dwg *.json *.txt *.dat *.slt)")
     if name:
         is_dxf = is_drawing(Path(name))
         target = App.newDocument() if of_kind(document, "Node") else document
@@ -71,7 +71,7 @@ def import_file(document: Document) -> None:
 
 
 def import_displacements(document: Document) -> None:
-    name = _file_to_open("Import displacements", "Result and WinCollapse files (*.json *.txt *.dat)")
+    name = file_to_open("Import displacements", "Result and WinCollapse files (*.json *.txt *.dat)")
     if name:
         scripting.import_displacements(document, name)
         ResultPanel(document).show()
@@ -95,7 +95,3 @@ def _file_to_save(document: Document, title: str, kinds: dict[str, str]) -> Path
     dialog.setDefaultSuffix(next(iter(kinds.values()))[1:])
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(kinds[chosen][1:]))
     return Path(dialog.selectedFiles()[0]) if (dialog.exec if hasattr(dialog, "exec") else dialog.exec_)() else None
-
-
-def _file_to_open(title: str, kinds: str) -> str:
-    return str(QtWidgets.QFileDialog.getOpenFileName(Gui.getMainWindow(), title, "", f"{kinds};;All files (*)")[0])

@@ -10,11 +10,13 @@ import FreeCADGui as Gui
 from freecad_workbench import scripting
 from freecad_workbench.commands import actions
 from freecad_workbench.objects.base import MODEL_NAME, Document
+from freecad_workbench.panels.analysis import AnalysisPanel
 from freecad_workbench.panels.base import Panel, show_message
 from freecad_workbench.panels.display import DisplayPanel
 from freecad_workbench.panels.drawing import DrawPanel
+from freecad_workbench.panels.dynamics import HistoryPanel, MassPanel, SliderPanel
 from freecad_workbench.panels.editors import MaterialPanel, SectionPanel
-from freecad_workbench.panels.loads import AnalysisPanel, LoadPanel
+from freecad_workbench.panels.loads import LoadPanel
 from freecad_workbench.panels.members import BarPanel, EdgesPanel, SplitPanel, SupportPanel
 from freecad_workbench.panels.solving import ResultPanel, SolvePanel
 from freecad_workbench.views.providers import icon
@@ -60,7 +62,10 @@ TOOLBARS = {
         Command(
             "Material", "Material", "Edit a material, and give it to the selected bars", MaterialPanel, starts=True
         ),
-        Command("Release", "Releases", "Set the end releases, kind, roll and label of the selected bars", BarPanel),
+        Command("Release", "Releases", "Set the end releases, kind, roll and prestress of the selected bars", BarPanel),
+        Command("Mass", "Masses", "Put a mass on the selected nodes", MassPanel),
+        Command("Slider", "Slider", "Let the selected node run along the selected bars", SliderPanel),
+        Command("History", "Histories", "Say how loads vary in time", HistoryPanel),
     ],
     "Rotula: solve": [
         Command("Analysis", "Analysis", "Set the analysis and the load combinations", AnalysisPanel),

@@ -78,24 +78,6 @@ def _setting(key: str, kind: values.Kind) -> Field:
     return {values.Flag: Choice, values.Count: Whole}.get(type(kind), Names)(key, name, "")
 
 
-_IN_USE = (
-    "type",
-    "load",
-    "constant",
-    "method",
-    "interaction",
-    "hinges",
-    "critical_factor",
-    "modes",
-    "stations",
-    "second_order",
-    "ranges",
-)
-
-
 class Analysis(Proxy):
     kind, keeps_zeros = "Analysis", True
-    fields: ClassVar = {
-        "Analysis": tuple(_setting(key, keys.ANALYSIS.keys[key]) for key in _IN_USE),
-        "Other analyses": tuple(_setting(*item) for item in keys.ANALYSIS.keys.items() if item[0] not in _IN_USE),
-    }
+    fields: ClassVar = {"Analysis": tuple(_setting(*item) for item in keys.ANALYSIS.keys.items())}

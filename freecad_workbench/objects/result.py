@@ -1,6 +1,7 @@
 """One load's result: a group of plain Part features, of which the deformed ones follow its Scale."""
 
 import json
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +19,7 @@ _FACTS = {
     "LoadFactor": ("Precision", "The factor on the loads at collapse or buckling"),
     "LowerBound": ("Precision", "From forces that are in equilibrium and within yield"),
     "UpperBound": ("Precision", "From the mechanism"),
+    "Frequency": ("Precision", "Of the mode, in Hz"),
     "StressRatio": ("Precision", "The largest normal stress over fy"),
     "Summary": ("StringList", ""),
     "Warnings": ("StringList", ""),
@@ -37,10 +39,15 @@ class Result(Proxy):
         obj.addProperty(
             "App::PropertyFloatConstraint", "Scale", "Display", "Of the deformed shape. 1 suits the model", OUTPUT
         )
+        obj.addProperty("App::PropertyPrecision", "Time", "Display", "The instant of a motion that shows, in s", OUTPUT)
         obj.Scale = (1.0, -100.0, 100.0, 0.1)
 
     def onChanged(self, obj: Object, name: str) -> None:
-        if name in ("Scale", "DeformedSolids", "Motion") and bool(getattr(obj, "Motion", None)) and not is_busy(obj):
+        if (
+            name in ("Scale", "Time", "DeformedSolids", "Motion")
+            and bool(getattr(obj, "Motion", None))
+            and not is_busy(obj)
+        ):
             deform(obj)
 
 
@@ -54,9 +61,22 @@ def polyline(points: Floats) -> list[Shape]:
     return [Part.makePolygon([App.Vector(*point) for point in distinct.tolist()])] if len(distinct) > 1 else []
 
 
+@lru_cache(maxsize=2)
+def motion_of(text: str) -> dict[str, Any]:
+    return dict(json.loads(text))
+
+
+def _moves(bar: dict[str, Any], motion: dict[str, Any], result: Object) -> Floats:
+    if "film" not in bar:
+        return np.array(bar["moves"])
+    frame, share = divmod(np.interp(result.Time, motion["times"], np.arange(len(bar["film"]))), 1)
+    near = np.array(bar["film"][int(frame) : int(frame) + 2])
+    return (1 - share) * near[0] + share * near[-1]
+
+
 def deform(result: Object) -> None:
-    motion = json.loads(result.Motion)
-    paths = [np.array(bar["points"]) + result.Scale * np.array(bar["moves"]) for bar in motion["bars"]]
+    motion = motion_of(result.Motion)
+    paths = [np.array(bar["points"]) + result.Scale * _moves(bar, motion, result) for bar in motion["bars"]]
     dots = [App.Vector(*np.add(place, np.multiply(result.Scale, move))) for place, move in motion["kinks"]]
     shapes = {"DEFORMED": [wire for path in paths for wire in polyline(path)], "SOLIDS": []}
     shapes["DEFORMED"] += [Part.makeSphere(motion["dot"], dot) for dot in dots]

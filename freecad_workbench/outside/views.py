@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.analyses.result import Exhibit, Hinge, Result
+from solver.analyses.result import Exhibit, Result
 from solver.mechanics.frame import Frame
-from solver.mechanics.shapes import Shape
 from solver.model.model import Model
 from solver.model.units import LENGTHS
-from solver.scene.deformed import fitting_scale, hinge_displacements, hinge_radius, moving_bars
+from solver.scene.deformed import hinge_displacements, hinge_radius, magnification, moving_bars
 from solver.scene.parts import Scene, text_width
 from solver.scene.results import result_scenes
 from solver.scene.sheet import MOST_LABELS, Sheet, Surroundings
@@ -25,23 +24,25 @@ def result_views(model: Model, result: Result, whole: Model | None = None) -> li
     for own, scene in zip(
         exhibits, result_scenes(model, result, _surroundings(whole or model, exhibits), stages=True), strict=True
     ):
-        view = shape_view(model, own.frame, own.shape, own.hinges, own.name)
+        view = shape_view(model, own)
         view["facts"] |= {
             **own.figures,
             "Summary": [*own.lines, *own.notes, *own.workings],
             "Warnings": list(result.warnings),
         }
-        views.append(view | {"title": own.headline, "layers": _layers(scene, model)})
+        views.append(view | {"layers": _layers(scene, model)})
     return views
 
 
-def shape_view(model: Model, frame: Frame, shape: Shape, hinges: Sequence[Hinge], name: str) -> View:
+def shape_view(model: Model, own: Exhibit) -> View:
+    name, frame, shape, hinges = own.name, own.frame, own.shape, own.hinges
     sheet, mm = Sheet(name, model, frame), 1e3 * LENGTHS[model.units.length]
-    scale, bars = mm * fitting_scale(sheet, shape), list(model.bars.values())
+    scale, bars = mm * magnification(sheet, own), list(model.bars.values())
     moving = [
-        {"points": (mm * points).tolist(), "moves": (scale * moves).tolist(), "axes": frame.axes[bar].tolist()}
+        {"points": (mm * points).tolist(), "moves": (scale * moves[-1]).tolist(), "axes": frame.axes[bar].tolist()}
         | {"section": bars[bar].section}
-        for bar, (points, moves) in moving_bars(frame, shape).items()
+        | ({"film": (scale * moves).round(2).tolist()} if own.film else {})
+        for bar, (points, moves) in moving_bars(frame, own.film.shapes if own.film else [shape]).items()
     ]
     outlines = {name: model.section(name).outline for name in {bar.section for bar in bars} if name}
     moves = hinge_displacements(frame, shape, hinges)
@@ -54,9 +55,11 @@ def shape_view(model: Model, frame: Frame, shape: Shape, hinges: Sequence[Hinge]
         "dot": 0.45 * mm * hinge_radius(sheet),
         "outlines": {name: outline.rings for name, outline in outlines.items() if outline},
         "mm": mm,
-    }
+        "swings": own.swings,
+    } | ({"times": list(own.film.times)} if own.film else {})
     axes = [sheet.view.right.tolist(), sheet.view.up.tolist()]
-    return {"title": f"Displacements of {name}", "facts": {"Load": name}, "motion": motion, "axes": axes, "layers": {}}
+    facts: View = {"Load": name} | ({"Time": own.film.times[-1]} if own.film else {})
+    return {"title": own.headline, "facts": facts, "motion": motion, "axes": axes, "layers": {}}
 
 
 def _surroundings(model: Model, exhibits: Sequence[Exhibit]) -> Surroundings:

@@ -35,17 +35,23 @@ def _solve(request: dict[str, Any], folder: Path) -> Any:
     from freecad_workbench.outside.views import result_views
     from solver.analyses import solve
     from solver.formats.model_file import from_dict
+    from solver.model.errors import NoAnswerError
 
     def progress(share: float, text: str) -> None:
         (folder / "progress.txt").write_text(f"{share} {text}", encoding="utf-8")
 
     model = from_dict(request["model"])
     model.warnings = request["warnings"]
+    try:
+        result = solve(model, progress)
+    except NoAnswerError as error:  # a motion that stops keeps what it had, and says why in its warnings
+        if (result := error.result) is None:
+            raise
     if request.get("report"):
         from solver.report.page import report
 
-        return report(model, solve(model, progress)).decode()
-    return result_views(model, solve(model, progress), from_dict(request["whole"]) if request["whole"] else None)
+        return report(model, result).decode()
+    return result_views(model, result, from_dict(request["whole"]) if request["whole"] else None)
 
 
 def _read(request: dict[str, Any], folder: Path) -> Any:

@@ -31,6 +31,10 @@ def show_message(text: str) -> None:
     box.open()
 
 
+def file_to_open(title: str, kinds: str) -> str:
+    return str(QtWidgets.QFileDialog.getOpenFileName(Gui.getMainWindow(), title, "", f"{kinds};;All files (*)")[0])
+
+
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 

@@ -1,23 +1,15 @@
-"""The panels for loads, and for the analysis with its combinations."""
+"""The panel for loads."""
 
-import re
 from typing import Any
 
-from dxfbridge.settings_text import parse_combination, parse_ranges
 from freecad_workbench import scripting
 from freecad_workbench.bridge.document import read_model
-from freecad_workbench.bridge.tree import ensure_root
-from freecad_workbench.objects.base import of_kind
-from freecad_workbench.objects.model import root_of
 from freecad_workbench.panels.base import Panel, with_unit
-from freecad_workbench.panels.qt import QtWidgets
 from freecad_workbench.scripting.selection import picked
-from solver.analyses import TYPES, settings_of
 from solver.model import keys
 from solver.model.errors import InputError
-from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS, PLANES, moving_freedoms
+from solver.model.freedoms import FREEDOMS, LINE_LOADS, NODE_LOADS, moving_freedoms
 from solver.model.loads import DEFAULT_CASE
-from solver.model.validation import as_names
 
 _KINDS = {
     "Force on nodes": NODE_LOADS,
@@ -27,8 +19,6 @@ _KINDS = {
     "Temperature": ("temperature", "gradient"),
     "Settlement": FREEDOMS,
 }
-_USUAL = {"method": "auto", "interaction": "axial", "hinges": "anywhere"}
-_NO_TYPE = "collapse, if strengths are known"
 
 
 class LoadPanel(Panel):
@@ -63,6 +53,8 @@ class LoadPanel(Panel):
                 "0..-12 varies along the bar" * (name in LINE_LOADS),
             )
         self.choice("axes", "Axes", ("global", "local", "projected"))
+        self.choice("history", "History", ["", *model.histories])
+        self.show_rows({"history": bool(model.histories)})
         self.note(f"{model.up} is up, so a weight is negative: {'q' + model.up.lower()} = -10.")
         self._show_kind(self.value("kind"))
 
@@ -88,100 +80,5 @@ class LoadPanel(Panel):
             raise InputError("type 'At', the force's distance from the bar's start.")
         if "axes" in _KINDS[self.value("kind")]:
             entry["axes"] = self.value("axes")
+        entry["history"] = self.value("history") or None
         scripting.make_load(self.document if "self_weight" in entry else self.selection(), **entry)
-
-
-class AnalysisPanel(Panel):
-    title, symbol = "Analysis and combinations", "analysis"
-
-    def build(self) -> None:
-        model, root = read_model(self.document), root_of(self.document)
-        self._cases = model.cases()
-        self.choice(
-            "plane",
-            "Plane",
-            ("follow the nodes", *PLANES, "space"),
-            root.Plane if root and not root.FindPlane else None,
-        )
-        self.choice("type", "Type", (_NO_TYPE, *TYPES), model.analysis.get("type"))
-        for name, usual in _USUAL.items():
-            choices = keys.ANALYSIS.keys[name].schema()["enum"]
-            self.choice(name, name.title(), choices, model.analysis.get(name, usual))
-        self.flag(
-            "critical_factor", "Find the elastic critical factor too", model.analysis.get("critical_factor", True)
-        )
-        self.flag("second_order", "Second order", model.analysis.get("second_order", False))
-        ranges = "; ".join(
-            f"{case} {low:g}..{high:g}" for case, (low, high) in model.analysis.get("ranges", {}).items()
-        )
-        self.line("ranges", "Ranges", ranges, "Such as: Q 0..1; W -1..1")
-        self.line("modes", "Modes", str(model.analysis.get("modes", "")), "Empty: the lowest alone")
-        self.note(f"Load cases: {', '.join(self._cases) or 'none yet'}.")
-        self.line(
-            "load",
-            "Solve",
-            ", ".join(as_names(model.analysis.get("load", ()))),
-            "Empty: every combination, else every case",
-        )
-        self.line(
-            "constant",
-            "Hold constant",
-            ", ".join(as_names(model.analysis.get("constant", ()))),
-            "Cases that do not grow",
-        )
-        terms = {
-            name: " + ".join(f"{factor:.12g} * {case}" for case, factor in own.items())
-            for name, own in model.combinations.items()
-        }
-        text = "\n".join(f"{name} = {own.replace('+ -', '- ')}" for name, own in terms.items())
-        self.note("Combinations, one to a line:", "heading")
-        self.add("combinations", None, QtWidgets.QPlainTextEdit(text, placeholderText="ULS = 1.35 G + 1.5 Q"))
-        self.fields["type"].currentIndexChanged.connect(self._show_type)
-        self._show_type()
-
-    def _in_use(self) -> tuple[str, ...]:
-        return settings_of("collapse" if self.value("type") == _NO_TYPE else self.value("type"))
-
-    def _show_type(self) -> None:
-        self.show_rows(
-            {
-                name: name in self._in_use()
-                for name in (*_USUAL, "critical_factor", "modes", "constant", "second_order", "ranges")
-            }
-        )
-
-    def apply(self) -> None:
-        combinations = {}
-        for line in filter(str.strip, self.fields["combinations"].toPlainText().split("\n")):
-            name, _, text = (part.strip() for part in line.partition("="))
-            try:
-                if not text or name in combinations:
-                    raise InputError("write each combination once, as 'ULS = 1.35 G + 1.5 Q'.")
-                combinations[name] = parse_combination(name, text, self._cases)
-            except InputError as error:
-                raise InputError(f"cannot read '{line}': {error}") from None
-        settings: dict[str, Any] = {
-            name: None if self.value(name) == usual else self.value(name) for name, usual in _USUAL.items()
-        }
-        settings |= {
-            name: [each.strip() for each in re.split("[,;]", self.value(name)) if each.strip()] or None
-            for name in ("load", "constant")
-        }
-        if "modes" in self._in_use() and self.value("modes") and not self.value("modes").isdecimal():
-            raise InputError("type a whole number under 'Modes'.")
-        settings |= {
-            "type": None if self.value("type") == _NO_TYPE else self.value("type"),
-            "modes": int(self.value("modes")) if self.value("modes").isdecimal() else None,
-            "critical_factor": None if self.fields["critical_factor"].isChecked() else False,
-            "second_order": self.fields["second_order"].isChecked() or None,
-            "ranges": parse_ranges(self.value("ranges")) or None,
-        }
-        settings = {name: value if name in self._in_use() else None for name, value in settings.items()}
-        with scripting.step(self.document, "Set the analysis"):
-            scripting.delete([each for each in of_kind(self.document, "Combination") if each.Id not in combinations])
-            for name, factors in combinations.items():
-                scripting.make_combination(self.document, name, factors)
-            scripting.set_analysis(self.document, **settings)
-            root = ensure_root(self.document)
-            root.FindPlane = self.fields["plane"].currentIndex() == 0
-            root.Plane = root.Plane if root.FindPlane else self.value("plane")

@@ -102,6 +102,13 @@ class BarPanel(_WithFreedoms):
             self.choice(name, name.title(), ["", *self.existing(name.title())], entry.get(name, ""), editable=True)
         self.choice("kind", "Kind", ("beam", "truss", "cable"), entry.get("kind"))
         self.line("roll", "Roll (°)", f"{entry.get('roll', 0):g}")
+        self._force = units_of(self.document).force
+        self.line(
+            "prestress",
+            f"Prestress ({self._force})",
+            f"{entry.get('prestress', 0):.12g}",
+            "Tension at the drawn length",
+        )
         self.line("label", "Label", entry.get("label", ""))
         self._before = self._keys()
 
@@ -109,6 +116,7 @@ class BarPanel(_WithFreedoms):
         keys: dict[str, Any] = {
             name: self.value(name) or None for name in ("section", "material", "kind", "roll", "label")
         }
+        keys["prestress"] = with_unit(self.value("prestress"), self._force)
         return keys | {"releases": {end: self.ticked(end) for end in ENDS if self.ticked(end)}}
 
     def apply(self) -> None:

@@ -9,6 +9,7 @@ from freecad_workbench.objects.base import Document, Object, of_kind
 from freecad_workbench.objects.result import part_of
 from freecad_workbench.outside.jobs import Job
 from freecad_workbench.panels.base import CANCEL, CLOSE, Panel, tell
+from freecad_workbench.panels.player import Player, can_play, duration_of
 from freecad_workbench.panels.qt import QtCore, QtWidgets
 from freecad_workbench.scripting.selection import picked
 from freecad_workbench.scripting.solving import model_to_solve, show_results
@@ -18,6 +19,7 @@ from solver.formats.saving import save
 from solver.model.errors import InputError, NoAnswerError
 
 _STEPS = 50  # of the slider, for a scale of one
+_INSTANTS = 500
 _SWITCHES = {role: label for role, label in PARTS.items() if not role[-1].isdigit()}  # bands go with their legend
 
 
@@ -107,6 +109,11 @@ class ResultPanel(Panel):
         self.add("scale", "Deformation", slider).valueChanged.connect(
             lambda value: self._set(None, "Scale", value / _STEPS)
         )
+        time = QtWidgets.QSlider(QtCore.Qt.Horizontal, minimum=0, maximum=_INSTANTS)
+        self.add("time", "Time", time).valueChanged.connect(self._seek)
+        self.note("", "clock")
+        self._player = Player(self._set)
+        self.button("play", "Play", self._play)
         for role, label in _SWITCHES.items():
             self.flag(role, label).clicked.connect(lambda _=None, role=role: self._toggle(role))
         self._describe()
@@ -123,6 +130,28 @@ class ResultPanel(Panel):
             self.close()
         elif self._result().Label != self.value("verdict"):
             self._describe()
+        else:
+            self._show_time()
+
+    def _show_time(self) -> None:
+        result, end = self._result(), duration_of(self._result())
+        self.show_rows({"time": bool(end), "clock": bool(end), "play": can_play(result)})
+        self.fields["play"].setText("Stop" if self._player.is_playing else "Play")
+        if end:
+            self.fields["clock"].setText(f"The deformed shape is that at {result.Time:.4g} of {end:.4g} s.")
+            self.fields["time"].blockSignals(True)
+            self.fields["time"].setValue(round(_INSTANTS * result.Time / end))
+            self.fields["time"].blockSignals(False)
+
+    def _seek(self, value: int) -> None:
+        self._player.stop()
+        self._set(None, "Time", duration_of(self._result()) * value / _INSTANTS)
+
+    def _play(self) -> None:
+        if self._player.is_playing:
+            self._player.stop()
+        else:
+            self._player.start(self._result())
 
     def _describe(self) -> None:
         result = self._result()
@@ -151,11 +180,16 @@ class ResultPanel(Panel):
             self._set(None, "DeformedSolids", self.fields[role].isChecked())
 
     def _switch(self) -> None:
+        was_playing = self._player.is_playing
+        self._player.stop()
         for result in of_kind(self.document, "Result"):
             for obj in (result, *result.Group):
                 self._set(obj, "Visibility", result is self._result())
         self._describe()
+        if was_playing and can_play(self._result()):
+            self._play()
 
     def finish(self) -> None:
+        self._player.stop()
         if self._has_changed and self.document:
             self.document.commitTransaction()

@@ -11,11 +11,14 @@ from freecad_workbench.scripting.display import set_scales, show
 from freecad_workbench.scripting.exchange import export_file, from_model, import_displacements, import_file
 from freecad_workbench.scripting.properties import (
     make_combination,
+    make_history,
     make_load,
     make_material,
     make_section,
+    make_slider,
     set_analysis,
     set_bars,
+    set_masses,
     set_supports,
 )
 from freecad_workbench.scripting.reshaping import delete, delete_model, join, mend, reverse, split, split_at_crossings
@@ -34,14 +37,17 @@ __all__ = [
     "join",
     "make_bar",
     "make_combination",
+    "make_history",
     "make_load",
     "make_material",
     "make_node",
     "make_section",
+    "make_slider",
     "mend",
     "reverse",
     "set_analysis",
     "set_bars",
+    "set_masses",
     "set_scales",
     "set_supports",
     "show",

@@ -17,6 +17,7 @@ from freecad_workbench.objects.base import Document, Object, of_kind
 from freecad_workbench.outside.libraries import missing
 from freecad_workbench.outside.views import shape_view
 from freecad_workbench.scripting.reshaping import delete_model
+from solver.analyses.result import Exhibit
 from solver.formats.displacements import read_displacements
 from solver.formats.reading import Reading
 from solver.formats.saving import save
@@ -82,6 +83,9 @@ def import_displacements(document: Document, path: Place) -> list[Object]:
     frame = Frame(model)
     with naming(Path(path)):
         shapes = read_displacements(decode(read_bytes(Path(path))), model)
-    views = [shape_view(model, frame, imported_shape(frame, *shape), (), name) for name, shape in shapes.items()]
+    views = [
+        shape_view(model, Exhibit(name, f"Displacements of {name}", (), (), {}, frame, imported_shape(frame, *shape)))
+        for name, shape in shapes.items()
+    ]
     with step(document, "Import displacements"):
         return results.add_results(document, views, fingerprint(document))

@@ -1,4 +1,4 @@
-"""Sections, materials, supports, releases, loads and the analysis."""
+"""Sections, materials, supports, releases, masses, sliders, loads and the analysis."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from freecad_workbench.objects.loads import LOADS
 from freecad_workbench.objects.solids import polygons_of
 from freecad_workbench.scripting.selection import Objects, by_name, names, required
 from solver.formats.model_file import plain
+from solver.mechanics.sliding import add_slider
 from solver.model.errors import InputError
 from solver.model.freedoms import FREEDOMS, NODE_LOADS, held_by
 from solver.model.validation import validate_loads
@@ -49,6 +50,34 @@ def make_combination(document: Document, name: str, factors: Mapping[str, float]
         model.combinations.pop(name, None)
         model.add_combination(_named(name), factors)
     return named_objects(document)["Combination", name]
+
+
+def make_history(document: Document, name: str, points: Sequence[Sequence[float]]) -> Object:
+    """Makes the history of that name, or redefines it. Each point is a time and a factor."""
+    with editing(document, "Set a history") as model:
+        model.histories.pop(name, None)
+        model.add("histories", _named(name), points)
+    return named_objects(document)["History", name]
+
+
+def set_masses(nodes: Objects, mass: float | str | None = None, inertia: float | str | None = None) -> None:
+    """Replaces their masses. With neither value, it removes them."""
+    found = required(nodes, "Node")
+    with editing(found[0].Document, "Set masses") as model:
+        for name in names(found):
+            model.masses.pop(name, None)
+            if mass or inertia:
+                model.add("masses", name, {"mass": mass, "inertia": inertia})
+
+
+def make_slider(node: Objects, path: Objects, kind: str = "cylindrical") -> Object:
+    """The node runs along those bars. If it is joined to them, they get another node in its place."""
+    nodes, bars = required(node, "Node"), required(path, "Bar")
+    if len(nodes) > 1:
+        raise InputError("select one node alone, with the bars that it runs along.")
+    with editing(document := nodes[0].Document, "Add a slider") as model:
+        add_slider(model, names(nodes)[0], names(bars), kind)
+    return max(of_kind(document, "Slider"), key=lambda obj: obj.ID)
 
 
 def _named(name: str) -> str:

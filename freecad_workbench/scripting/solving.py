@@ -12,7 +12,7 @@ from freecad_workbench.scripting.selection import Objects, names, required
 from solver import analyses
 from solver.analyses.progress import Progress
 from solver.formats.saving import save
-from solver.model.errors import counted
+from solver.model.errors import NoAnswerError, counted
 from solver.model.model import Model
 from solver.model.validation import as_names
 
@@ -22,7 +22,13 @@ def solve(document: Document, bars: Objects = None, progress: Progress | None = 
     from freecad_workbench.outside.views import result_views
 
     model, whole, solved = model_to_solve(document, bars)
-    return show_results(document, result_views(model, analyses.solve(model, progress), whole), solved)
+    try:
+        result = analyses.solve(model, progress)
+    except NoAnswerError as error:
+        if error.result:  # of a motion that had to stop
+            show_results(document, result_views(model, error.result, whole), solved)
+        raise
+    return show_results(document, result_views(model, result, whole), solved)
 
 
 def write_report(document: Document, path: str | os.PathLike[str]) -> None:

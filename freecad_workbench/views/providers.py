@@ -17,12 +17,13 @@ _ICONS |= {
     "Analysis": "analysis",
     "Combination": "analysis",
     "RigidLink": "join",
-    "Slider": "join",
+    "Slider": "slider",
+    "History": "history",
 }
 # These get no display mode: a group that has one shows all its children again whenever one of them changes.
 _GROUPS = ("Model", "Folder", "Result")
 _PANELS = {"Section": "Rotula_Section", "Material": "Rotula_Material", "Result": "Rotula_Results"}
-_PANELS |= {"Analysis": "Rotula_Analysis", "Combination": "Rotula_Analysis"}
+_PANELS |= {"Analysis": "Rotula_Analysis", "Combination": "Rotula_Analysis", "History": "Rotula_History"}
 
 
 def icon(name: str) -> str:

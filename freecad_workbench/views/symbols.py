@@ -16,7 +16,7 @@ from solver.mechanics.frame import Frame
 from solver.model.errors import RotulaError
 from solver.model.units import Units
 from solver.scene import structure
-from solver.scene.parts import text_width
+from solver.scene.parts import figure, text_width
 from solver.scene.sheet import Sheet, view_axes
 
 _INK, _SELECTED = colour_of("MODEL"), (0.1, 0.75, 0.1)
@@ -43,13 +43,15 @@ def state_of(obj: Object, setting: Setting) -> Entry:
         return {}
     if kind == "Result":
         return {"stale": obj.Stale and obj.Visibility}
-    if kind not in ("Node", "Bar") and (not hasattr(obj, "Case") or is_broken(obj)):
+    if kind not in ("Node", "Bar") and (not (kind == "Slider" or hasattr(obj, "Case")) or is_broken(obj)):
         return {}
     entry = obj.Proxy.entry(obj, units)
     is_held = kind == "Node" and "support" in entry
     bars: list[Object] = (
         [user for user in obj.InList if kind_of(user) == "Bar"]
         if is_held
+        else obj.Path
+        if kind == "Slider"
         else [obj if kind == "Bar" else getattr(obj, "Bar", None)]
     )
     bars = [
@@ -65,7 +67,11 @@ def state_of(obj: Object, setting: Setting) -> Entry:
         bar.Name: (entry if bar is obj else bar.Proxy.entry(bar, units)) | {"nodes": [bar.Start.Name, bar.End.Name]}
         for bar in bars
     }
-    if is_held:
+    if kind == "Node" and "mass" in entry:
+        model["masses"] = {obj.Name: entry["mass"]}
+    if kind == "Slider":
+        model["sliders"] = [entry | {"node": obj.Node.Name, "path": list(model["bars"])}]
+    elif is_held:
         model["supports"] = {obj.Name: entry["support"]}
     elif kind not in ("Node", "Bar"):
         model["loads"] = [entry | {key: getattr(obj, key.title()).Name for key in ("node", "bar") if key in entry}]
@@ -82,7 +88,11 @@ def symbols_of(obj: Object, state: Entry, setting: Setting, is_selected: bool) -
     if kind == "Result":
         return list(_stale(obj, setting)) if state["stale"] else []
     try:
-        return list({"Node": _node, "Bar": _bar}.get(kind, _load)(obj, state, setting, is_selected)) if state else []
+        return (
+            list({"Node": _node, "Bar": _bar, "Slider": _slider}.get(kind, _load)(obj, state, setting, is_selected))
+            if state
+            else []
+        )
     except RotulaError:  # solving says what is wrong
         return []
 
@@ -127,6 +137,19 @@ def _node(obj: Object, state: Entry, setting: Setting, is_selected: bool) -> Ite
         sheet = _sheet(state, setting)
         structure.draw_supports(sheet, "MODEL")
         yield from _drawn(sheet, setting, colour)
+    if "masses" in state["model"]:
+        sheet = _sheet(state, setting)
+        structure.draw_masses(sheet, "MODEL")
+        yield from _drawn(sheet, setting, colour)
+        words = f"{figure(sheet.model.masses[obj.Name].mass)} {setting.units.mass}"
+        beside = setting.height * np.dot([0.7, 0.7], view_axes(setting.plane, setting.up))
+        yield coin_nodes.text(words, place + beside, colour, _PIXELS * setting.text, "LEFT")
+
+
+def _slider(obj: Object, state: Entry, setting: Setting, is_selected: bool) -> Iterator[Node]:
+    sheet = _sheet(state, setting)
+    structure.draw_sliders(sheet, "MODEL")
+    yield from _drawn(sheet, setting, _SELECTED if is_selected else colour_of("DEFORMED"))
 
 
 def _bar(obj: Object, state: Entry, setting: Setting, is_selected: bool) -> Iterator[Node]:

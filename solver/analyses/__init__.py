@@ -1,22 +1,18 @@
 """The analyses, found by type through one table."""
 
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from types import MappingProxyType, ModuleType
 
 from solver.analyses.progress import Progress, Reporter
-from solver.analyses.result import Result
-from solver.model.errors import InputError
+from solver.analyses.result import LoadResult, Result, StoppedError
+from solver.model.errors import InputError, NoAnswerError
+from solver.model.keys import ANALYSIS_TYPES
 from solver.model.model import Model
 from solver.model.validation import validate
 
 # Each module has SETTINGS (the keys that it honours), review(model) and analyse(model, reporter).
-_ANALYSES = {
-    name: f"solver.analyses.{name}"
-    for name in (
-        *("collapse", "linear", "second_order", "buckling", "pushover", "shakedown"),
-        *("nonlinear", "modal", "critical"),
-    )
-}
+_ANALYSES = {name: f"solver.analyses.{name}" for name in ANALYSIS_TYPES}
 TYPES = tuple(_ANALYSES)
 
 
@@ -34,8 +30,16 @@ def review(model: Model) -> list[str]:
 def solve(model: Model, progress: Progress | None = None) -> Result:
     """Runs the model's analysis. `progress(share, text)` is called now and then, and cancels by returning False."""
     name, module, warnings = _chosen(model)
-    results, own_warnings = module.analyse(model, Reporter(progress))
-    return Result(name, model.units, (*warnings, *own_warnings, *model.warnings), MappingProxyType(results))
+
+    def whole(results: Mapping[str, LoadResult], own_warnings: Sequence[str]) -> Result:
+        return Result(name, model.units, (*warnings, *own_warnings, *model.warnings), MappingProxyType(results))
+
+    try:
+        return whole(*module.analyse(model, Reporter(progress)))
+    except StoppedError as stop:
+        error = NoAnswerError(str(stop))
+        error.result = whole(stop.results, stop.warnings)
+        raise error from None
 
 
 def _usual_type(model: Model) -> str:
@@ -53,8 +57,6 @@ def _chosen(model: Model) -> tuple[str, ModuleType, list[str]]:
     if not model.bars:
         raise InputError("the model has no bars: add some.")
     name = model.analysis.get("type") or _usual_type(model)
-    if name not in _ANALYSES:
-        raise InputError(f"analysis/type: this version cannot run '{name}'. Choose one of: {', '.join(_ANALYSES)}.")
     module = import_module(_ANALYSES[name])
     unused = [key for key in model.analysis if key not in settings_of(name)]
     return (

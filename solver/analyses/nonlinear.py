@@ -108,7 +108,10 @@ def _plotted(path: Path) -> dict[str, Any]:
     moved = shifts(-1 if path.peak is None else path.peak)
     moved = moved - shifts(0) if len(path.poses) > 1 else moved
     sizes = norm(moved)
-    sizes[: len(ramp.structure.elastic.frame.xyz)] *= 3  # a node of the model is easier to find
+    mesh, count = ramp.structure.mesh, len(ramp.structure.elastic.frame.xyz)
+    weights = np.ones(len(sizes))
+    weights[mesh.nodes[mesh.is_cable]], weights[:count] = 0.05, 3.0  # a node of the model tells more than a cable's sag
+    sizes *= weights
     axis = np.abs(moved[node := sizes.argmax()]).argmax()
     direction = np.eye(3)[axis] * (np.sign(moved[node, axis]) or 1.0) + 0.0
     points = np.array([(shifts(index)[node] @ direction, factor) for index, factor in enumerate(path.factors)])

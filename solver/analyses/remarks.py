@@ -2,7 +2,7 @@
 
 from solver.analyses.load_sets import LoadSet
 from solver.model.errors import InputError, some
-from solver.model.loads import LineLoad, Load, PointLoad
+from solver.model.loads import LineLoad, Load, NodeLoad, PointLoad, SelfWeight, ThermalLoad
 from solver.model.model import Model
 
 Remarks = dict[str, list[str]]
@@ -29,6 +29,20 @@ def static_remarks(model: Model, sets: list[LoadSet], meshed: tuple[str, ...] = 
             name for name in on_bars if model.bars[name].kind not in ("beam", *meshed)
         ],
     }
+
+
+def weightless_masses(model: Model, sets: list[LoadSet]) -> Remarks:
+    """Under self weight, the masses whose nodes have no load downward."""
+    loads, up = applied_loads(model, sets), "XYZ".index(model.up)
+    weighed = {load.node for load in loads if isinstance(load, NodeLoad) and load.force[up] < 0}
+    names = [name for name in model.masses if name not in weighed] * any(isinstance(each, SelfWeight) for each in loads)
+    return {"Self weight leaves out the masses at nodes {}: add their weight as loads.": names}
+
+
+def unused_gradients(model: Model) -> Remarks:
+    heated = [load.bar for load in model.loads if isinstance(load, ThermalLoad) and load.gradient]
+    text = "A truss bar or cable does not bend, so the temperature gradient in bars {} was not used."
+    return {text: [name for name in heated if model.bars[name].kind != "beam"]}
 
 
 def worded(remarks: Remarks) -> list[str]:

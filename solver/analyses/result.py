@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from solver.analyses.envelope import envelope
+from solver.model.errors import NoAnswerError
 from solver.model.freedoms import INTERNAL_FORCES, NODE_LOADS
 
 if TYPE_CHECKING:
@@ -24,8 +25,9 @@ Cell = str | float | None
 class Table(NamedTuple):
     title: str
     headings: Sequence[str]
-    rows: list[Sequence[Cell]]
+    rows: Sequence[Sequence[Cell]] | Floats
     is_computed: bool = False  # its least values may be round-off
+    is_data: bool = False  # for a spreadsheet, and too long for a page
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,16 @@ class Hinge:
 class Curve:
     up: str
     right: str
-    points: Floats
+    points: Floats  # rows of the value to the right, and the value upward of each line
     marks: Sequence[tuple[str, float, float]]
+    names: Sequence[str] = ()  # of the lines
+
+
+@dataclass(frozen=True)
+class Film:
+    times: Sequence[float]
+    shapes: Sequence[Shape]
+    traces: Mapping[int, Floats]  # by node: its displacements at every step
 
 
 @dataclass(frozen=True)
@@ -95,6 +105,7 @@ class Exhibit:
     workings: Sequence[str] = ()
     curves: Sequence[Curve] = ()
     tables: Sequence[Table] = ()  # its own, beside those that every exhibit has
+    film: Film | None = None
     swings: bool = False  # the shape is a mode of vibration
     is_stage: bool = False  # on the way to a result: only a document shows those
 
@@ -139,6 +150,14 @@ class Result:
         if len(results) > 1 and all("imbalance" in result for result in results.values()):
             found["envelope"] = {"governing": self.governing, **envelope(results)}
         return found
+
+
+class StoppedError(NoAnswerError):
+    """An analysis ends early, and hands on what it has."""
+
+    def __init__(self, message: str, results: Mapping[str, LoadResult], warnings: Sequence[str]) -> None:
+        super().__init__(message)
+        self.results, self.warnings = results, warnings
 
 
 def rows(values: Floats, names: Sequence[str]) -> list[dict[str, float]]:

@@ -1,14 +1,17 @@
 """Model and result files: one module for each format."""
 
+from pathlib import Path
+
 from solver.formats import mef, model_file, wincollapse
+from solver.formats.history_file import with_files
 from solver.formats.reading import Reading
 from solver.model.errors import InputError
 
 
-def read_text(text: str, length: str | None = None) -> Reading:
-    """Tells the format from the content. `length` is the unit of a format that has none."""
+def read_text(text: str, length: str | None = None, folder: Path = Path()) -> Reading:
+    """Tells the format from the content. `length` is the unit of a format that has none, and `folder` the file's."""
     if text.lstrip().startswith(("{", "[")):
-        return Reading(model_file.from_dict(model_file.parse_json(text)))
+        return Reading(model_file.from_dict(with_files(model_file.parse_json(text), folder)))
     if wincollapse.is_full(text):
         return wincollapse.read_full(text, length or "m")
     if wincollapse.is_simple(text):

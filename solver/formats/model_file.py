@@ -13,7 +13,7 @@ from solver.model.model import Model
 from solver.model.sections.section import Section
 from solver.model.units import Units
 from solver.model.validation import validate
-from solver.model.values import Count, Kind, ListOf, MapOf, Raw, Record, Schema
+from solver.model.values import Count, Either, Kind, ListOf, MapOf, Raw, Record, Schema
 
 FORMAT = 1
 _HEAD: dict[str, Kind] = {"$schema": keys.NAME, "format": Count(), "title": keys.NAME, "units": keys.UNITS}
@@ -114,6 +114,7 @@ def _inline(value: Any) -> str:
 def schema() -> Schema:
     """The content of model.schema.json."""
     named = {group: MapOf(kind) for group, kind in keys.NAMED_GROUPS.items()}
+    named["histories"] = MapOf(Either(keys.NAME, keys.HISTORY))
     listed = {group: ListOf(kind) for group, kind in keys.LISTED_GROUPS.items()}
     whole = Record(_HEAD | named | listed, _FILE.required).schema()
     whole["properties"]["format"] = {"const": FORMAT}

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.mechanics.frame import Frame
-from solver.model.arrays import Floats, Ints, expand, norm
+from solver.mechanics.frame import Cuts, Frame
+from solver.model.arrays import Floats, Ints, changes, expand, norm
+
+_POINTS = 100_000  # in a whole shape, as a guide
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,25 @@ class Shape:
     bar: Ints
     at: Floats
     displacement: Floats  # (points, 3), global
+
+
+def usual_steps(frame: Frame) -> int:
+    """Along a beam, between the points that it is drawn through."""
+    return int(np.clip(_POINTS // len(frame.length), 2, 16)) // 2 * 2
+
+
+def drawn_points(frame: Frame, bar: Ints) -> tuple[Ints, Floats]:
+    """For a mesh with elements in these bars: the elements, and the shares of their lengths, of a shape's points."""
+    steps = np.where(frame.is_beam, -(-usual_steps(frame) // np.bincount(bar)), 1)[bar]
+    element, rank = expand(steps + np.roll(changes(bar), -1))
+    return element, rank / steps[element]
+
+
+def places(frame: Frame, cuts: Cuts, element: Ints, share: Floats) -> tuple[Ints, Floats]:
+    """The same points, by bar and distance."""
+    bar, start = cuts
+    end = np.where(np.roll(changes(bar), -1), frame.length[bar], np.roll(start, -1))
+    return bar[element], (1 - share) * start[element] + share * end[element]
 
 
 def unit_shape(shape: Shape, frame: Frame) -> Shape:

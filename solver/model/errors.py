@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class RotulaError(Exception):
@@ -13,11 +14,15 @@ class InputError(RotulaError):
 
 
 class NoAnswerError(RotulaError):
-    """The analysis has no answer. `nodes` are the ones that move, if the structure is unstable."""
+    """The analysis has no answer. `nodes` are the ones that move, if the structure is unstable.
+
+    `result` is the Result so far, if a motion had to stop.
+    """
 
     def __init__(self, message: str, nodes: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.nodes = tuple(nodes)
+        self.result: Any = None
 
 
 class CancelledError(RotulaError):

@@ -63,6 +63,7 @@ SECTION_VALUES: dict[str, Kind] = {
     **_positive(u.FORCE, "Np"),
 }
 SECTION = Record({"catalog": NAME, "shape": Choice(SHAPES), **SECTION_DIMENSIONS, **SECTION_VALUES, "shear": Flag()})
+PRESTRESS = Quantity(u.FORCE)
 BAR_PROPERTIES: dict[str, Kind] = {
     **dict.fromkeys(("section", "material", "label", "layer"), NAME),
     "kind": Choice(("beam", "truss", "cable")),
@@ -71,7 +72,7 @@ BAR_PROPERTIES: dict[str, Kind] = {
     "releases": _by_end(FREEDOM_LIST),
     "springs": _by_end(_SPRINGS),
     "offsets": _by_end(POINT),
-    "prestress": Quantity(u.FORCE),
+    "prestress": PRESTRESS,
     "divisions": Count(),
 }
 BAR = Record({"nodes": ListOf(NAME, 2), **BAR_PROPERTIES}, ("nodes",))
@@ -88,7 +89,8 @@ SLIDER = Record(
     {"node": NAME, "path": ListOf(NAME), "kind": Choice(("prismatic", "cylindrical"))}, ("node", "path", "kind")
 )
 _MASS = Quantity(u.MASS, "not negative")
-MASS = Either(_MASS, Record({"mass": _MASS, "inertia": Quantity(u.Dimension(length=2, mass=1), "not negative")}))
+MASS_PROPERTIES = {"mass": _MASS, "inertia": Quantity(u.Dimension(length=2, mass=1), "not negative")}
+MASS = Either(_MASS, Record(MASS_PROPERTIES))
 LOAD = Record(
     {
         **dict.fromkeys(("case", "history", "node", "bar"), NAME),
@@ -105,7 +107,7 @@ HISTORY = ListOf(ListOf(NUMBER, 2))
 ANALYSIS = Record(
     {
         "type": Choice(ANALYSIS_TYPES),
-        **dict.fromkeys(("load", "constant", "record"), NAMES),
+        **dict.fromkeys(("load", "constant", "record", "record_forces"), NAMES),
         "method": Choice(("auto", "kinematic", "static", "mechanisms")),
         "interaction": Choice(("axial", "none")),
         "hinges": Choice(("anywhere", "nodes")),
@@ -116,7 +118,7 @@ ANALYSIS = Record(
         **dict.fromkeys(("second_order", "prestressed", "inertia", "critical_factor"), Flag()),
         **_positive(u.TIME, "duration", "dt"),
         "integrator": Choice(("newmark", "generalized_alpha")),
-        "damping": Quantity(u.NUMBER, "not negative"),
+        **dict.fromkeys(("damping", "spectral_radius"), Quantity(u.NUMBER, "not negative")),
     }
 )
 

@@ -6,11 +6,13 @@ from html import escape
 
 from solver.analyses.result import Cell, Exhibit, Result, Table
 from solver.model.model import Model
+from solver.report.animation import animation
 from solver.report.picture import picture
 from solver.report.summary import describe_model
 from solver.report.tables import model_tables, result_tables, said
 from solver.scene.figures import numbered_model, panels_of
 from solver.scene.parts import Scene, figure, printable
+from solver.scene.results import scale_remark
 
 _MOST_ROWS, _MOST_EXHIBITS = 400, 12
 _ASSUMED = {
@@ -23,6 +25,7 @@ _ASSUMED = {
     "nonlinear": "Bars are elastic and strain little, but may move and turn by any amount. Loads keep their direction.",
     "modal": "Bars are elastic, vibrations are small and undamped, and loads add no mass.",
     "critical": "Bars are elastic, and the structure is followed through its displacements until it loses stability.",
+    "motion": "Bars are elastic and deform in shear too, sliders have no friction, and the motion starts from rest.",
 }
 _SIGNS = "N is positive in tension, Mz with the -y face in tension, and My with the -z face in tension."
 _STYLE = """
@@ -39,7 +42,8 @@ table { border-collapse: collapse; margin: 1em 0; font-size: 0.92em; font-varian
 caption { text-align: left; font-weight: 600; padding: 0.3em 0; white-space: nowrap }
 th, td { padding: 0.12em 0.7em; text-align: left; border-bottom: 1px solid #e1e5ea } th { border-color: #59616c }
 .number { text-align: right; white-space: nowrap }
-@page { margin: 16mm } @media print { body { margin: 0; padding: 0; max-width: none } }
+@page { margin: 16mm } @media screen { img.paper { display: none } }
+@media print { body { margin: 0; padding: 0; max-width: none } img.screen { display: none } }
 """
 
 
@@ -79,14 +83,18 @@ def _verdict(result: Result, exhibits: list[Exhibit]) -> Iterable[str]:
 
 def _details(model: Model, exhibit: Exhibit) -> list[str]:
     (main, *diagrams), magnification = panels_of(model, exhibit)
-    note = "Loads are shown before any load factor."
-    note += f" Displacements are drawn {figure(magnification)} times their size." * (
-        exhibit.is_to_scale and magnification > 0
+    note = " ".join(
+        ["Loads are shown before any load factor."] * bool(exhibit.factors) + scale_remark(exhibit, magnification)
     )
-    tables = result_tables(model, exhibit)
+    tables = [table for table in result_tables(model, exhibit) if not table.is_data]
+    film = animation(model, exhibit)
+    playing = _embedded(film, "svg+xml", "An animation").replace("<img", "<img class=screen", 1) if film else ""
+    still = _image(main, "The displaced shape").replace(
+        "<img", "<img class=paper" if film and exhibit.swings else "<img", 1
+    )
     return [
         _tag("h2", exhibit.headline) + _tag("p", " ".join(exhibit.lines)),
-        f"<figure>{_image(main, 'The displaced shape')}{_tag('figcaption', note, 'note')}</figure>",
+        f"<figure>{playing}{still}{_tag('figcaption', note, 'note') * (not exhibit.swings)}</figure>",
         *(_table(table) for table in tables if table.title == "Hinges"),
         f'<div class="panels">{"".join(_image(scene, scene.labels[0].text) for scene in diagrams)}</div>',
         *(_table(table) for table in tables if table.title != "Hinges"),
@@ -103,8 +111,11 @@ def _list(lines: Iterable[str]) -> str:
 
 def _image(scene: Scene, text: str) -> str:
     ending, kind = ("svg", "svg+xml") if len(scene.polylines) < 5000 else ("png", "png")
-    data = base64.b64encode(picture([scene], ending)).decode()
-    return f'<img alt="{escape(text)}" src="data:image/{kind};base64,{data}">'
+    return _embedded(picture([scene], ending), kind, text)
+
+
+def _embedded(content: bytes, kind: str, text: str) -> str:
+    return f'<img alt="{escape(text)}" src="data:image/{kind};base64,{base64.b64encode(content).decode()}">'
 
 
 def _table(table: Table) -> str:

@@ -9,6 +9,7 @@ from solver.analyses.result import Cell, Exhibit, Table
 from solver.formats.model_file import plain
 from solver.mechanics.loading import loading
 from solver.model import units as u
+from solver.model.arrays import Floats
 from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES, NODE_LOADS, moving_freedoms
 from solver.model.model import Model
 
@@ -18,9 +19,9 @@ _STRENGTHS = {"Mp": u.MOMENT, "Np": u.FORCE}
 _OF_MATERIALS = {"E": u.STRESS, "G": u.STRESS, "nu": u.NUMBER, "fy": u.STRESS, "density": u.DENSITY, "alpha": u.NUMBER}
 
 
-def _table(title: str, headings: Sequence[str], rows: Rows, is_computed: bool = False) -> Table:
+def _table(title: str, headings: Sequence[str], rows: Rows | Floats, is_computed: bool = False) -> Table:
     """Without the columns that are empty."""
-    found = list(rows)
+    found: list[Any] = list(rows)
     kept = [index for index in range(len(headings)) if any(row[index] not in (None, "") for row in found)]
     return Table(title, [headings[i] for i in kept], [[row[i] for i in kept] for row in found], is_computed)
 
@@ -37,6 +38,14 @@ def said(value: Any, without: Sequence[str] = ()) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(f"({said(each)})" if isinstance(each, list | tuple) else said(each) for each in value)
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _points(history: Sequence[Sequence[float]]) -> str:
+    return (
+        said(history)
+        if len(history) <= 12
+        else f"{len(history):,} points, from ({said(history[0])}) to ({said(history[-1])})"
+    )
 
 
 def model_tables(model: Model) -> list[Table]:
@@ -84,6 +93,15 @@ def model_tables(model: Model) -> list[Table]:
         _table("Nodes", ["node", *(f"{axis} ({units.length})" for axis in axes), "support"], nodes),
         _table("Bars", ["bar", "start", "end", "kind", "section", "material", "also"], bars),
         _table("Rigid links", ["link"], ([said(plain(link))] for link in model.links)),
+        _table("Sliders", ["slider"], ([said(plain(slider))] for slider in model.sliders)),
+        _table(
+            "Masses",
+            ["node", f"value ({units.mass}, {units.length})"],
+            ([name, said(plain(own))] for name, own in model.masses.items()),
+        ),
+        _table(
+            "Histories", ["name", "time and factor"], ([name, _points(own)] for name, own in model.histories.items())
+        ),
         _table("Sections", ["section", "material", *_headed(units, _OF_SECTIONS | _STRENGTHS)], sections),
         _table("Materials", ["material", *_headed(units, _OF_MATERIALS)], materials),
         _table(f"Loads ({units.force}, {units.length})", ["case", "node", "bar", "value"], loads),
@@ -128,10 +146,11 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
         if exhibit.is_to_scale
         else _table("Shape, to no scale", ["node", *(FREEDOMS[index] for index in moving)], moves, True),
     ]
-    tables = [*(_table(*table) for table in exhibit.tables), *tables]
+    tables = [*(table if table.is_data else _table(*table[:4]) for table in exhibit.tables), *tables]
     tables += [
         _table("Path", [each.right, each.up[0].lower() + each.up[1:]], each.points.tolist(), True)
         for each in exhibit.curves
+        if not exhibit.film
     ]
     tables.append(_table("Mechanisms", ["work equation"], ([line] for line in exhibit.workings)))
     if exhibit.forces:
@@ -141,7 +160,7 @@ def result_tables(model: Model, exhibit: Exhibit) -> list[Table]:
         tables.append(
             _table("Largest normal stress over fy", ["bar", "ratio"], (row for row in ratios if row[1] >= 0), True)
         )
-    return [table for table in tables if table.rows]
+    return [table for table in tables if len(table.rows)]
 
 
 def _force_tables(model: Model, exhibit: Exhibit, moving: list[int]) -> list[Table]:
@@ -171,7 +190,7 @@ def _force_tables(model: Model, exhibit: Exhibit, moving: list[int]) -> list[Tab
         _table(
             "Equilibrium" + f", with moments about node {frame.node_names[0]}" * (checked[-1] >= 3),
             ["of", *(outer[index] for index in checked)],
-            ([name, *row[checked].tolist()] for name, row in balance),
+            ([name, *row[checked].tolist()] for name, row in balance if not exhibit.film),
             True,
         ),
         _table("Forces in the bars", ["bar", "where", *(inner[index] for index in used)], in_bars, True),

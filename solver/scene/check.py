@@ -10,7 +10,7 @@ from solver.mechanics.shapes import imported_shape
 from solver.model.errors import InputError, counted
 from solver.model.findings import Finding
 from solver.model.model import Model
-from solver.scene.deformed import draw_deformed
+from solver.scene.deformed import draw_deformed, fitting_scale
 from solver.scene.parts import Circle, Scene
 from solver.scene.results import SIGNATURE
 from solver.scene.sheet import MOST_LABELS, Sheet, Surroundings
@@ -35,7 +35,8 @@ def check_scene(reading: Reading, findings: Sequence[Finding], around: Surroundi
             )
         draw_loads(sheet, "CHECK_LOADS", dict.fromkeys(model.cases(), 1.0))
     if reading.displacements and model.bars:
-        draw_deformed(sheet, "CHECK_DEFORMED", imported_shape(frame, reading.displacements))
+        shape = imported_shape(frame, reading.displacements)
+        draw_deformed(sheet, "CHECK_DEFORMED", shape, fitting_scale(sheet, shape))
     faults = [finding for finding in findings if finding.severity in _LAYERS]
     marked = [(number, each) for number, each in enumerate(faults, 1) if each.xyz]
     for _, finding in marked:

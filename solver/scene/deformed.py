@@ -1,13 +1,13 @@
 """A displaced shape, and the hinges that allow it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solver.analyses.result import Hinge
+from solver.analyses.result import Exhibit, Hinge
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
-from solver.model.arrays import Floats, changes, norm
+from solver.model.arrays import Floats, Ints, changes, norm
 from solver.scene.parts import Circle
 from solver.scene.sheet import MOST_LABELS, Sheet
 
@@ -25,16 +25,34 @@ def fitting_scale(sheet: Sheet, shape: Shape) -> float:
     return float(f"{scale:.2g}")
 
 
-def moving_bars(frame: Frame, shape: Shape) -> dict[int, tuple[Floats, Floats]]:
-    """For each bar that moves: points from node to node, and their displacements. The second point starts the bar."""
-    starts = np.flatnonzero(changes(shape.bar))
-    size = norm(shape.displacement)
-    points, moves = (np.split(each, starts[1:]) for each in (frame.point(shape.bar, shape.at), shape.displacement))
-    found = {}
-    for bar in np.flatnonzero(np.maximum.reduceat(size, starts) > 1e-6 * size.max()).tolist():
-        places, shifts = frame.xyz[frame.nodes[bar]], shape.nodes[frame.nodes[bar], :3]
-        found[bar] = np.vstack([places[0], points[bar], places[1]]), np.vstack([shifts[0], moves[bar], shifts[1]])
-    return found
+def magnification(sheet: Sheet, exhibit: Exhibit) -> float:
+    """Large displacements are drawn at their true size."""
+    shapes = exhibit.film.shapes if exhibit.film else [exhibit.shape]
+    scale = min((own for shape in shapes if (own := fitting_scale(sheet, shape))), default=0.0)
+    return 1.0 if exhibit.is_displaced and 0 < scale < 2 else scale
+
+
+def bar_paths(frame: Frame, shape: Shape) -> tuple[Floats, Floats, Ints]:
+    """Points from node to node along all bars, their displacements, and each bar's first. Its second starts the bar."""
+    first = np.flatnonzero(changes(shape.bar))
+    before = np.column_stack([first, np.append(first[1:], len(shape.bar))]).ravel()
+    points = np.insert(frame.point(shape.bar, shape.at), before, frame.xyz[frame.nodes.ravel()], axis=0)
+    moves = np.insert(shape.displacement, before, shape.nodes[frame.nodes.ravel(), :3], axis=0)
+    return points, moves, first + 2 * np.arange(len(first))
+
+
+def moving_bars(frame: Frame, shapes: Sequence[Shape]) -> dict[int, tuple[Floats, Floats]]:
+    """For each bar that moves: its points, and their displacements in each shape."""
+    (points, _, starts), moves = bar_paths(frame, shapes[0]), np.array([bar_paths(frame, each)[1] for each in shapes])
+    size, ends = norm(moves).max(axis=0), np.append(starts[1:], len(points))
+    bars = np.flatnonzero(np.maximum.reduceat(size, starts) > 1e-6 * size.max()).tolist()
+    return {bar: (points[starts[bar] : ends[bar]], moves[:, starts[bar] : ends[bar]]) for bar in bars}
+
+
+def displaced_bars(sheet: Sheet, shape: Shape, scale: float) -> Iterator[Floats]:
+    for points, moves in moving_bars(sheet.frame, [shape]).values():
+        path = points + scale * moves[0]
+        yield path[np.append(True, norm(np.diff(path, axis=0)) > 1e-9 * sheet.height)]
 
 
 def hinge_displacements(frame: Frame, shape: Shape, hinges: Sequence[Hinge]) -> Floats:
@@ -50,15 +68,12 @@ def hinge_radius(sheet: Sheet) -> float:
     return min(0.6 * sheet.height, sheet.module / 10)
 
 
-def draw_deformed(sheet: Sheet, layer: str, shape: Shape, hinges: Sequence[Hinge] = ()) -> float:
-    """The bars that move, with a dot at each hinge. Returns the magnification."""
-    scale = fitting_scale(sheet, shape)
-    for points, moves in moving_bars(sheet.frame, shape).values():
-        path = points + scale * moves
-        sheet.line(layer, path[np.append(True, norm(np.diff(path, axis=0)) > 1e-9 * sheet.height)])
+def draw_deformed(sheet: Sheet, layer: str, shape: Shape, scale: float, hinges: Sequence[Hinge] = ()) -> None:
+    """The bars that move, with a dot at each hinge."""
+    for path in displaced_bars(sheet, shape, scale):
+        sheet.line(layer, path)
     for hinge, move in zip(hinges, hinge_displacements(sheet.frame, shape, hinges), strict=True):
         sheet.circle(Circle(layer, hinge.xyz + scale * move, 0.45 * hinge_radius(sheet), solid=True))
-    return scale
 
 
 def draw_hinges(sheet: Sheet, hinges: Sequence[Hinge]) -> None:

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.analyses.result import Exhibit
+from solver.analyses.result import Curve, Exhibit
 from solver.mechanics.frame import Frame
 from solver.model.model import Model
 from solver.scene.parts import Scene
+from solver.scene.plot import draw_curve, plot_panels
 from solver.scene.reactions import needs_panel
 from solver.scene.results import unheaded
 from solver.scene.sheet import MOST_LABELS, Sheet
 from solver.scene.structure import draw_structure, outward
 
-_MAIN = ("MODEL", "LOADS", "DEFORMED", "HINGES", "TEXT")
+_MAIN = ("MODEL", "LOADS", "DEFORMED", "HINGES", "TEXT", "SNAPSHOTS", "TRACES")
 
 
 def numbered_model(model: Model) -> Scene:
@@ -31,13 +32,20 @@ def numbered_model(model: Model) -> Scene:
 
 def panels_of(model: Model, exhibit: Exhibit) -> tuple[list[Scene], float]:
     """The structure first, and then each diagram; and how many times displacements are magnified."""
-    sheet, magnification = unheaded(model, exhibit, None)
+    sheet, magnification = unheaded(model, replace(exhibit, curves=()), None)
     scene, groups = sheet.scene, dict[str, list[str]]()
     main = _MAIN if exhibit.forces and needs_panel(sheet, exhibit.forces) else (*_MAIN, "REACTIONS")
     for layer in (*main, *(line.layer for line in scene.polylines), *(label.layer for label in scene.labels)):
         own = groups.setdefault("" if layer in main else layer.rstrip("12345"), [])
         own += [layer] * (layer not in own)
-    return [_only(scene, layers) for layers in groups.values()], magnification
+    main_scene, *diagrams = (_only(scene, layers) for layers in groups.values())
+    return [main_scene, *(_plot(model, exhibit.frame, curve) for curve in exhibit.curves), *diagrams], magnification
+
+
+def _plot(model: Model, frame: Frame, curve: Curve) -> Scene:
+    sheet = Sheet("", model, frame)
+    draw_curve(sheet, plot_panels(sheet, 1)[0], curve)
+    return _only(sheet.scene, sheet.scene.used_layers())
 
 
 def _only(scene: Scene, layers: list[str]) -> Scene:

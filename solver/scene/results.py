@@ -7,11 +7,12 @@ from solver.analyses.result import Exhibit, Result
 from solver.model.errors import some
 from solver.model.model import Model
 from solver.scene import reactions
-from solver.scene.deformed import draw_deformed, draw_hinges, number_hinges
+from solver.scene.deformed import draw_deformed, draw_hinges, magnification, number_hinges
 from solver.scene.diagrams import diagrams_of, ordinate
+from solver.scene.film import draw_film
 from solver.scene.panels import Panel, lay_out
 from solver.scene.parts import RESULT_LAYERS, Scene, figure
-from solver.scene.plot import draw_curve
+from solver.scene.plot import draw_curve, plot_panels
 from solver.scene.sheet import Sheet, Surroundings
 from solver.scene.stresses import draw_stress_ratios
 from solver.scene.structure import draw_loads, draw_structure, self_weight
@@ -34,26 +35,31 @@ def unheaded(model: Model, own: Exhibit, around: Surroundings | None) -> tuple[S
     sheet.scene.layers += RESULT_LAYERS
     if around is None:
         draw_structure(sheet, "MODEL")
-    magnification = draw_deformed(sheet, "DEFORMED", own.shape, own.hinges)
+    draw_deformed(sheet, "DEFORMED", own.shape, scale := magnification(sheet, own), own.hinges)
     draw_hinges(sheet, own.hinges)
     if around is None:
         draw_loads(sheet, "LOADS", own.factors)
+    if own.film:
+        draw_film(sheet, own.film, scale)
     _draw_panels(sheet, own)
-    return sheet, magnification
+    return sheet, scale
+
+
+def scale_remark(own: Exhibit, scale: float) -> list[str]:
+    size = "at their true size" if scale == 1 else f"{figure(scale)} times their size"
+    return [f"Displacements are drawn {size}."] * (own.is_to_scale and scale > 0)
 
 
 def _scene(
     model: Model, own: Exhibit, every: list[Exhibit], warnings: Sequence[str], around: Surroundings | None
 ) -> Scene:
-    sheet, magnification = unheaded(model, own, around)
+    sheet, scale = unheaded(model, own, around)
     lines = [(sheet.model.title, 1.2)] * bool(sheet.model.title) + [(own.headline, 1.7), (" ".join(own.lines), 1.0)]
     if around and sum(not each.is_stage for each in every) > 1:
         others = [each.name for each in every if each is not own and not each.is_stage]
         lines.append((f"On layers of their own: {some(others)}.", 1.0))
     remarks = ["Loads are shown per length of bar, and before any load factor."] * (around is None)
-    remarks += [f"Displacements are drawn {figure(magnification)} times their size."] * (
-        own.is_to_scale and magnification > 0
-    )
+    remarks += scale_remark(own, scale)
     if weight := self_weight(sheet, own.factors):
         remarks.append(f"Self weight times {figure(weight)} is included.")
     lines.append((" ".join([*remarks, *own.notes, SIGNATURE]), 0.85))
@@ -69,7 +75,6 @@ def _draw_panels(sheet: Sheet, own: Exhibit) -> None:
     panels: list[Callable[[Panel], None]] = []
     if own.stress_ratios is not None:
         panels.append(partial(draw_stress_ratios, sheet, ratios=own.stress_ratios))
-    panels += [partial(draw_curve, sheet, curve=curve) for curve in own.curves]
     if forces := own.forces:
         panels += diagrams_of(sheet, forces.field)
         if reactions.needs_panel(sheet, forces):
@@ -80,3 +85,5 @@ def _draw_panels(sheet: Sheet, own: Exhibit) -> None:
     if panels:
         for draw, panel in zip(panels, lay_out(sheet, len(panels), ordinate(sheet)), strict=True):
             draw(panel)
+    for curve, panel in zip(own.curves, plot_panels(sheet, len(own.curves)), strict=True):
+        draw_curve(sheet, panel, curve)

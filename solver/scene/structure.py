@@ -11,12 +11,14 @@ from solver.model.arrays import Floats, dot, norm
 from solver.model.freedoms import FREEDOMS
 from solver.model.loads import SelfWeight
 from solver.model.parts import Support
+from solver.model.proximity import foot
 from solver.model.units import LINE_LOAD
 from solver.scene import arrows
 from solver.scene.parts import Circle, figure
 from solver.scene.sheet import MOST_LABELS, Sheet
 
 _TRIANGLE = np.array([[0, 0], [-0.8, -1.3], [0.8, -1.3]])
+_SLEEVE = np.array([[-1.1, -0.6], [1.1, -0.6], [1.1, 0.6], [-1.1, 0.6]])
 
 
 def draw_structure(sheet: Sheet, layer: str) -> None:
@@ -25,6 +27,24 @@ def draw_structure(sheet: Sheet, layer: str) -> None:
         sheet.line(layer, np.array([nodes[0], *ends, nodes[1]]) if offsets.any() else ends, ink=False)
     draw_releases(sheet, layer)
     draw_supports(sheet, layer)
+    draw_masses(sheet, layer)
+    draw_sliders(sheet, layer)
+
+
+def draw_masses(sheet: Sheet, layer: str) -> None:
+    for name in sheet.model.masses:
+        sheet.circle(Circle(layer, np.array(sheet.model.nodes[name]), 0.45 * sheet.height, solid=True))
+
+
+def draw_sliders(sheet: Sheet, layer: str) -> None:
+    """A sleeve along the path, with a pin in it if the joint can turn."""
+    frame = sheet.frame
+    for slider in (slider for slider in sheet.model.sliders if slider.path):
+        at, bars = frame.xyz[frame.node_index[slider.node]], [frame.bar_index[name] for name in slider.path]
+        x, y = sheet.view.flat(sheet.view.origin + frame.axes[bars[foot(at, frame.ends[bars])[1].argmin()], 0])
+        sheet.symbol(layer, at, _SLEEVE @ [[x, y], [-y, x]], closed=True)
+        if slider.kind == "cylindrical":
+            sheet.circle(Circle(layer, at, 0.35 * sheet.height))
 
 
 def draw_releases(sheet: Sheet, layer: str) -> None:

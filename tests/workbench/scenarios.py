@@ -122,6 +122,8 @@ def every_command(user):
     one_step("Section", ["Bar 1", "Bar 3"], name="post", source="box", b="200", h="30 cm", t="8")
     one_step("Material", ["Bar 1"], name="S355")
     one_step("Load", ["Bar 2"], kind="Force along bars", at="2", fy="-20", case="Q")
+    one_step("Mass", ["Node 2"], mass="300")
+    one_step("History", name="pulse", points="0 0\n0.1 1")
     one_step("Analysis", combinations="ULS = 1.35 default + 1.5 Q", interaction="none")
     one_step("Display", local_axes=True, bar_numbers=True, solids=False, symbols=1.3)
     assert (ours("Bar")[0].Material.Id, ours("Bar")[0].Section.Depth.Value, ours("Bar")[1].ReleaseEndRz) == (
@@ -163,6 +165,7 @@ def every_command(user):
     job = user.panel.job
     user.ok()
     assert not job.is_running() and not job.folder.exists()
+    one_step("Slider", ["Node 2", "Bar 2"], kind="prismatic")
     one_step("Delete")
     assert [obj.Label for obj in document.Objects] == ["Braces"]
 
@@ -273,3 +276,76 @@ def colour_and_save(user):
     App.ActiveDocument.recompute()
     box.ViewObject.ShapeColor, box.Visibility = (1.0, 0.5, 0.0), False
     App.ActiveDocument.save()
+
+
+def stayed_bridge(user):
+    Gui.activateWorkbench("RotulaWorkbench")
+    user.press("Import", PROJECT / "samples" / "stayed-bridge.dxf")
+    user.ok()
+    user.select(next(bar.Label for bar in ours("Bar") if bar.Kind == "cable"))
+    user.press("Release")
+    user.fill(prestress="60")
+    user.ok()
+    solve(user)
+    user.screenshot("modes")
+    result, heights = ours("Result")[0], set()
+    found = {"frequencies": [each.Frequency for each in ours("Result")]}
+    user.panel.fields["play"].click()
+    for _ in range(8):
+        user.wait(0.2)
+        heights.add(round(result.Group[0].Shape.Length))
+    user.panel.fields["play"].click()
+    found |= {"shapes": len(heights), "scale": result.Scale}
+    user.press("Export", FOLDER / "bridge.json")
+    return found
+
+
+def moving_mass(user):
+    """A post is drawn onto a beam, made to slide along it, and driven past its end."""
+    Gui.activateWorkbench("RotulaWorkbench")
+    for points in (("0 0", "6 0"), ("1 0", "1 1")):
+        user.press("Draw")
+        for point in points:
+            user.enter(point)
+        user.ok()
+    for nodes, values in (
+        (["Node 1", "Node 2"], {"kind": "pinned"}),
+        (["Node 4"], {"held__uy": False, "kind": "other"}),
+    ):
+        user.select(*nodes)
+        user.press("Support")
+        user.fill(**values)
+        user.ok()
+    user.select("Node 3", *(bar.Label for bar in ours("Bar") if bar.End.Placement.Base.y == 0))
+    user.press("Slider")
+    user.ok()
+    user.select("Node 4")
+    user.press("Mass")
+    user.fill(mass="0,5 t")
+    user.ok()
+    user.press("History")
+    user.fill(name="drive", points="0; 0\n1; x")
+    user.ok(refused=True)
+    user.fill(points="0; 0\n1; 1")
+    user.screenshot("history")
+    user.ok()
+    for values in ({"fy": "-50"}, {"kind": "Settlement", "ux": "10", "history": "drive"}):
+        user.select("Node 4")
+        user.press("Load")
+        user.fill(**values)
+        user.ok()
+    user.press("Analysis")
+    user.fill(type="motion", duration="0,6", dt="0.002", record="3", spectral_radius="0.5")
+    user.screenshot("settings")
+    user.ok()
+    solve(user)
+    (result,) = ours("Result")
+    user.fill(time=250)
+    user.screenshot("motion")
+    post = [edge.Vertexes[0].X for edge in result.Group[0].Shape.Edges if edge.Vertexes[0].Y > 500]
+    found = {"label": result.Label, "warning": result.Warnings[0], "time": result.Time, "post": min(post)}
+    user.panel.fields["play"].click()
+    user.wait(0.6)
+    user.ok()
+    user.press("Export", FOLDER / "moving.json")
+    return found | {"played": result.Time > found["time"]}

@@ -90,3 +90,18 @@ def test_solving_a_document_keeps_what_the_user_set_in_the_window(window, cli, t
         False,
         True,
     )
+
+
+def test_the_modes_of_a_stayed_bridge_swing(window):
+    found, model = window("stayed_bridge"), rotula.read("bridge.json")
+    assert [bar.prestress for bar in model.bars.values()].count(60) == 1
+    assert found["frequencies"] == pytest.approx(solved(model)["frequencies"], rel=1e-3)
+    assert found["shapes"] > 2 and found["scale"] == 1
+
+
+def test_a_slider_is_made_and_its_motion_played(window):
+    found, model = window("moving_mass"), rotula.read("moving.json")
+    assert (len(model.sliders), len(model.nodes), model.masses["4"].mass) == (1, 5, 500)
+    assert found["label"].startswith("Motion, stopped at 0.") and "leaves its path" in found["warning"]
+    assert found["time"] == pytest.approx(0.25, abs=5e-3) and found["played"]
+    assert found["post"] == pytest.approx(1000 + 10_000 * found["time"], abs=30)

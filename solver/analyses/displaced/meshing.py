@@ -1,5 +1,7 @@
 """How finely bars are divided: at first by their loads, and then by the states that they pass through."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from solver.analyses.displaced.state import State
@@ -18,12 +20,13 @@ _SHORTEST = 2e-3  # of a bar: point loads that are closer share a node
 _LEAST_IN_CABLE, _STEEP = 8, 0.05  # the second is the share of its load that lies across a cable that hangs straight
 
 
-def cuts_for(elastic: Elastic, load_set: LoadSet, counts: Ints) -> Cuts:
-    """At point loads, and then into at least so many elements to the length of each bar."""
+def cuts_for(elastic: Elastic, load_set: LoadSet, counts: Ints, also: Sequence[tuple[int, float]] = ()) -> Cuts:
+    """At point loads and the places `also`, and then into at least so many elements to the length of each bar."""
     frame, given = elastic.frame, loading(elastic.model, elastic.frame, load_set.factors)
-    share = given.point_at / frame.length[given.point_bar]
-    inner = (frame.is_beam | frame.is_cable)[given.point_bar] & (np.abs(share - 0.5) < 0.5 - _SHORTEST)
-    breaks = np.unique(np.append(np.arange(len(counts)), (given.point_bar + 1j * given.point_at)[inner]))
+    wanted = np.append(given.point_bar + 1j * given.point_at, [complex(*place) for place in also])
+    on = wanted.real.astype(int)
+    inner = (frame.is_beam | frame.is_cable)[on] & (np.abs(wanted.imag / frame.length[on] - 0.5) < 0.5 - _SHORTEST)
+    breaks = np.unique(np.append(np.arange(len(counts)), wanted[inner]))
     bar, start = breaks.real.astype(int), breaks.imag
     kept = changes(bar) | (np.diff(start, prepend=0.0) > _SHORTEST * frame.length[bar])
     bar, start = bar[kept], start[kept]

@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 
 from solver.analyses.displaced.state import State
-from solver.analyses.displaced.structure import Structure
-from solver.analyses.elastic.curves import usual_steps
 from solver.analyses.elastic.equilibrium import require_balance
 from solver.analyses.elastic.stresses import stress_range, stress_ratios
 from solver.analyses.result import Forces, frozen
-from solver.mechanics import elements, polynomials, statics
+from solver.mechanics import along, elements, polynomials, statics
 from solver.mechanics.constraints import link_forces
 from solver.mechanics.corotational import bend_weights
 from solver.mechanics.loading import loading
-from solver.mechanics.shapes import Shape
-from solver.mechanics.spans import Field, N
-from solver.model.arrays import Floats, Ints, changes, dot, expand, norm
+from solver.mechanics.shapes import Shape, drawn_points, places
+from solver.mechanics.spans import Field
+from solver.model.arrays import Floats, changes, dot, norm
 from solver.model.errors import NoAnswerError
 
 
@@ -29,8 +27,8 @@ def response_fields(state: State, factor: float) -> dict[str, Any]:
     cubics = _internal_forces(state)
     curves, (reactions, in_links) = _curves(state, cubics), _outside_forces(state)
     forces = Forces(Field(structure.segments, cubics), reactions, elastic.restraints.supported)
-    element, share = drawn_points(structure)
-    bar, at = places(structure, element, share)
+    element, share = drawn_points(frame, structure.bar)
+    bar, at = places(frame, structure.cuts, element, share)
     segment, t = structure.segments.locate(bar, at)
     shape = Shape(state.nodes()[: len(frame.xyz)], bar, at, polynomials.value(curves[segment], t[:, None]))
     stresses = stress_range(elastic.rigidities, forces.field)
@@ -50,26 +48,11 @@ def response_fields(state: State, factor: float) -> dict[str, Any]:
     }
 
 
-def drawn_points(structure: Structure) -> tuple[Ints, Floats]:
-    """The elements, and the shares of their lengths, of the points that a shape is drawn through."""
-    frame, bar = structure.elastic.frame, structure.bar
-    steps = np.where(frame.is_beam, -(-usual_steps(frame) // structure.counts), 1)[bar]
-    element, rank = expand(steps + np.roll(changes(bar), -1))
-    return element, rank / steps[element]
-
-
-def places(structure: Structure, element: Ints, share: Floats) -> tuple[Ints, Floats]:
-    """The same points, by bar and distance."""
-    bar = structure.bar[element]
-    at = structure.cuts[1][element] + share * structure.mesh.length[element]
-    return bar, np.where(share == 1, structure.elastic.frame.length[bar], at)
-
-
 def _samples(state: State, t: Floats) -> tuple[Floats, Floats]:
     """At places in every segment: the tangent to the axis per drawn length, and the section's axes."""
     segments, deformed = state.structure.on_mesh, state.deformed
     element, length = segments.bar, state.structure.mesh.length[segments.bar, None]
-    share = (segments.start[:, None] + t * segments.length[:, None]) / length
+    share = along.shares(state.structure.mesh, segments, t)
     slopes = np.stack([(1 - share) * (1 - 3 * share), share * (3 * share - 2)], axis=-1)
     bent = slopes @ deformed.bends()[element]
     axes = deformed.axes_along(
@@ -81,22 +64,12 @@ def _samples(state: State, t: Floats) -> tuple[Floats, Floats]:
 
 
 def _internal_forces(state: State) -> Floats:
-    """As cubics by segment, in the axes of the turned section. They follow by statics from each element's start."""
-    structure, loads, t = state.structure, state.loads, polynomials.LOBATTO
-    segments, mesh, element = structure.on_mesh, structure.mesh, structure.on_mesh.bar
-    start = (loads.ends[:, 0] - state.on_ends[:, :6])[element] - segments.before(loads.points) - loads.points
-    spread = np.stack([loads.spread[:, 0], loads.spread[:, 1] - loads.spread[:, 0]], axis=-1)
-    force = start[:, :3, None] - polynomials.value(segments.integral(spread)[..., None, :], t)
-    tangent, axes = _samples(state, t)
-    turning = polynomials.through(np.cross(tangent, force.swapaxes(1, 2)).swapaxes(1, 2))
-    moment = start[:, 3:, None] - polynomials.value(segments.integral(turning)[..., None, :], t)
-    found = np.concatenate([np.einsum("stij,sjt->sit", axes, each) for each in (force, moment)], axis=1)
-    found *= statics.FACE[:, None]
-    is_chain = (mesh.is_cable & (structure.counts > 1)[structure.bar])[element]
-    found[is_chain, N] = norm(force[is_chain].swapaxes(1, 2))  # a cable's true slope is that of its force
-    found[mesh.is_cable[element], N] = np.maximum(found[mesh.is_cable[element], N], 0.0)
-    found[~mesh.is_beam[element], 1:] = 0.0
-    return polynomials.through(found)
+    structure, loads = state.structure, state.loads
+    is_chain = structure.mesh.is_cable & (structure.counts > 1)[structure.bar]
+    start, along_it = state.on_ends[:, :6] - loads.ends[:, 0], (along.at_lobatto(loads.spread), loads.points)
+    return along.internal_forces(
+        structure.mesh, structure.on_mesh, start, along_it, _samples(state, polynomials.LOBATTO), is_chain
+    )
 
 
 def _curves(state: State, cubics: Floats) -> Floats:
@@ -162,11 +135,11 @@ def _imbalance(state: State, applied: dict[str, float], reactions: Floats, in_li
 
 def small_motion(state: State, motion: Floats) -> Shape:
     """A mode, from the ports' shifts and spins."""
-    structure, deformed = state.structure, state.deformed
-    ends, (element, share) = motion[structure.joints.port], drawn_points(structure)
+    structure, frame, deformed = state.structure, state.structure.elastic.frame, state.deformed
+    ends, (element, share) = motion[structure.joints.port], drawn_points(frame, structure.bar)
     change = ends[:, 1, :3] - ends[:, 0, :3]
     swing = (change - dot(change, deformed.chord)[:, None] * deformed.chord) / deformed.length[:, None]
     bends = (np.cross(ends[..., 3:], deformed.axes[:, :, 0]) - swing[:, None]) * structure.mesh.length[:, None, None]
     moves = ends[element, 0, :3] + share[:, None] * change[element]
     moves += np.einsum("pe,pei->pi", bend_weights(share), bends[element])
-    return Shape(motion[: len(structure.elastic.frame.xyz)], *places(structure, element, share), moves)
+    return Shape(motion[: len(frame.xyz)], *places(frame, structure.cuts, element, share), moves)

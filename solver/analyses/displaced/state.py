@@ -25,7 +25,7 @@ class State:
         self.structure, self.pose, self.loads = structure, pose, loads
         joints, mesh, by_vector = structure.joints, structure.mesh, structure.by_vector
         self.values = structure.free @ pose.unknowns + loads.moved
-        self.linked = structure.links and Linked(structure.links, self.values)
+        self.linked = Linked(structure.links, self.values) if structure.links else None
         self.values = self.linked.values if self.linked else self.values
         self._vectors, turns = self.values[freedoms(6 * by_vector + 3)], pose.turns.copy()
         turns[by_vector] = turn(self._vectors)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from solver.analyses.displaced.idle import Movable
 from solver.analyses.load_sets import LoadSet
+from solver.mechanics.along import global_loads, shares
 from solver.mechanics.assembly import freedoms
 from solver.mechanics.corotational import Elements, bend_weights
 from solver.mechanics.elements import GAUSS_T, GAUSS_WEIGHT
@@ -17,7 +18,7 @@ from solver.mechanics.frame import Cuts
 from solver.mechanics.joints import Joints
 from solver.mechanics.loading import loading
 from solver.mechanics.rotations import turn
-from solver.mechanics.spans import MZ, N, intensity, segments_for
+from solver.mechanics.spans import MZ, N, segments_for
 from solver.model.arrays import Floats
 
 
@@ -97,13 +98,10 @@ class Structure:
     def loads(self, factors: Mapping[str, float], prestressed: bool = False) -> Loads:
         elastic, frame, mesh, segments = self.elastic, self.elastic.frame, self.mesh, self.on_mesh
         given = loading(elastic.model, frame, factors)
-        spread = frame.to_global(self.segments.bar, intensity(self.segments, given))
-        points = np.zeros((len(spread), 6))
-        forces = frame.to_global(given.point_bar, given.point_force.reshape(-1, 2, 3)).reshape(-1, 6)
-        np.add.at(points, self.segments.after(given.point_bar, given.point_at), forces)
+        spread, points = global_loads(frame, self.segments, given)
 
         t, length = np.append(0.0, GAUSS_T), mesh.length[segments.bar, None]
-        share = (segments.start[:, None] + t * segments.length[:, None]) / length
+        share = shares(mesh, segments, t)
         forces = (
             np.column_stack([1 - t, t]) @ spread * np.outer(segments.length, np.append(0.0, GAUSS_WEIGHT))[..., None]
         )

@@ -4,22 +4,14 @@ import numpy as np
 
 from solver.analyses.elastic.structure import Applied
 from solver.mechanics import polynomials
-from solver.mechanics.frame import Frame
-from solver.mechanics.shapes import Shape
+from solver.mechanics.shapes import Shape, usual_steps
 from solver.mechanics.spans import Segments
 from solver.mechanics.system import System
 from solver.model.arrays import Floats, expand
 
-_POINTS = 100_000  # in a whole shape, as a guide
-
 
 def global_curves(applied: Applied, local: Floats) -> Floats:
     return applied.elastic.frame.axes[applied.segments.bar].swapaxes(1, 2) @ local
-
-
-def usual_steps(frame: Frame) -> int:
-    """Along a beam, between the points that it is drawn through."""
-    return int(np.clip(_POINTS // len(frame.length), 2, 16)) // 2 * 2
 
 
 def displaced_shape(system: System, segments: Segments, curves: Floats, motion: Floats) -> Shape:

@@ -4,9 +4,14 @@ import numpy as np
 
 from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import LoadSet, load_sets, unapplied_loads
-from solver.analyses.remarks import UNUSED_MASSES, applied_loads, static_remarks, worded
+from solver.analyses.remarks import (
+    UNUSED_MASSES,
+    static_remarks,
+    unused_gradients,
+    weightless_masses,
+    worded,
+)
 from solver.model.errors import InputError
-from solver.model.loads import SelfWeight, ThermalLoad
 from solver.model.model import Model
 
 
@@ -26,16 +31,9 @@ def loads_and_warnings(
     if not sets and constant:
         raise InputError("there is no load to grow. Add one, or name fewer cases under 'constant'.")
     sets = sets or [LoadSet("default", {}, {})]
-    remarks = static_remarks(model, sets, meshed)
+    remarks = static_remarks(model, sets, meshed) | unused_gradients(model)
     if has_inertia:
-        massive = remarks.pop(UNUSED_MASSES)
-        if any(isinstance(load, SelfWeight) for load in applied_loads(model, sets)):
-            remarks["Self weight leaves out the masses at nodes {}: add their weight as loads."] = massive
-    remarks["A truss bar or cable does not bend, so the temperature gradient in bars {} was not used."] = [
-        load.bar
-        for load in model.loads
-        if isinstance(load, ThermalLoad) and load.gradient and model.bars[load.bar].kind != "beam"
-    ]
+        remarks |= {UNUSED_MASSES: []} | weightless_masses(model, sets)
     if model.plane:
         skew = np.abs(elastic.frame.axes[:, 1:] * ~elastic.frame.moving[:3]).sum(axis=-1).min(axis=1) > 1e-9
         skew |= elastic.rigidities.compliance[:, 4, 5] != 0

@@ -59,8 +59,8 @@ class Elastic:
             raise unstable(system, motion, "the structure is unstable", "without straining any bar")
         return system
 
-    def settlements(self, factors: Mapping[str, float]) -> Floats:
-        """The displacements of all nodes that follow from those of the supports, with the unknowns at zero."""
+    def prescribed(self, factors: Mapping[str, float]) -> Floats:
+        """The settlements, by freedom and then by row of the skew supports."""
         given, skew = np.zeros(self.ties.moved.shape[1]), self.restraints.skew_rows
         for load in self.model.loads:
             if isinstance(load, Settlement) and factors.get(load.case):
@@ -74,6 +74,11 @@ class Elastic:
                     given[len(self.restraints.free) + skew.index(freedom) if freedom in skew else freedom] += (
                         factors[load.case] * value
                     )
+        return given
+
+    def settlements(self, factors: Mapping[str, float]) -> Floats:
+        """The displacements of all nodes that follow from those of the supports, with the unknowns at zero."""
+        given = self.prescribed(factors)
         moved = self.ties.moved @ given
         misfit = np.append(self.restraints.links @ moved, self.restraints.skew @ moved - given[len(moved) :])
         if np.abs(misfit).max(initial=0.0) > 1e-8 * np.abs(given).max() * max(self.frame.size, 1.0):

@@ -1,4 +1,4 @@
-"""Sections by name: rolled ones from the data files, hollow and rectangular ones from the name itself."""
+"""Sections by name: rolled ones from the data files, hollow, round and rectangular ones from the name itself."""
 
 import re
 from collections.abc import Iterable
@@ -66,6 +66,8 @@ def _by_rounded_mass(plain: str) -> Entry | None:
 
 
 def _from_sizes(plain: str) -> Entry | None:
+    if (round_bar := re.fullmatch(rf"RD{_SIZE}", plain)) and 0 < (size := float(round_bar[1])) < 1e6:
+        return Entry(f"RD{size:g}", "circle", {"d": size})
     match = re.fullmatch(rf"(CHS|SHS|RHS|R){_SIZE}X{_SIZE}(?:X{_SIZE})?", plain)
     if not match:
         return None
