@@ -12,6 +12,7 @@ from solver.model.arrays import Floats, dot
 
 Stop = Literal["peak", "branch", "lost", "mechanism", "enough"]
 _MOST_TURN = 0.4  # radians, of a beam or truss bar in one step
+_CREEP = 30  # steps that get nowhere
 _MOST_KINK = 0.25  # between a step and the tangents at its ends
 _PAST_PEAK, _MOST_STEPS = 6.0, 2000  # the first is in lengths of the path up to the peak
 
@@ -46,7 +47,7 @@ class Follower:
     def __init__(self, start: Point, plan: Plan, is_mechanism: bool, watch: Callable[[Point], bool]) -> None:
         self._plan, self._is_mechanism, self._watch = plan, is_mechanism, watch
         self._structure, self._origin, self._sign = start.ramp.structure, start.state.pose.unknowns, 1.0
-        self._lengths = [0.0]
+        self._lengths, self._is_arc = [0.0], plan.is_arc
         self.path = Path(start)
         self.path.add(start)
 
@@ -59,10 +60,12 @@ class Follower:
                 self._accept(trial)
                 successes += 1
                 size = min(size * (2 if successes > 1 else 1), self._largest())
-            elif size > self._least():
+            elif size > self._least() * (0.01 if self._is_arc and not plan.is_arc else 1.0):
                 size, successes = size / (2 if len(path.factors) > 1 else 4), 0
+            elif not self._is_arc:  # arc length tells a peak from a branch, or from a sharp bend that it can pass
+                self._is_arc, size = True, 2 * self._least()
             else:
-                path.stop = self._diagnosis()
+                path.stop = path.stop or "lost"
         return path
 
     def _leave_start(self) -> float:
@@ -71,7 +74,7 @@ class Follower:
         is_free = self._is_mechanism and start.free_motion() is not None
         if not is_free and not start.state.is_limp.any():
             return self._plan.step
-        for size in self._plan.step * (1.0 if has_cables else 1e-3) * 0.1 ** np.arange(7 if has_cables else 2):
+        for size in self._plan.step * (1.0 if has_cables else 1e-3) * 0.1 ** np.arange(4 if has_cables else 2):
             trial = advance(start, size, guess=starting_tension(start, size, self._is_mechanism))
             if trial and not trial.negatives and self._turn(trial) < _MOST_TURN * (1 + has_cables):
                 self._accept(trial)
@@ -90,7 +93,7 @@ class Follower:
 
     def _try(self, size: float) -> Point | None:
         point, plan = self.path.last, self._plan
-        is_arc = plan.is_arc and bool(point.rate.any())
+        is_arc = self._is_arc and bool(point.rate.any())
         if is_arc:
             gain = self._sign * size / max(1.0, self._size(point.rate) / self._secant(point))
             target, is_arc = min(point.factor + gain, plan.end), point.factor + gain < plan.end
@@ -104,11 +107,13 @@ class Follower:
         trial.factor = trial.factor if is_arc else float(target)
         if not self._is_smooth(trial, size):
             return None
+        is_sharp = max(abs(target - point.factor), abs(trial.factor - point.factor)) < 4 * self._least()
         if not plan.is_arc:
+            if trial.negatives and self._is_arc and is_sharp:
+                self.path.stop = "branch" if self._direction(trial) > 0 else "peak"
             return None if trial.negatives else trial
         if self._direction(trial) == self._sign:  # a change of stability is then a branch, or a jump to another path
             return trial if trial.negatives == point.negatives or size < 1e-3 * max(self.path.factors) else None
-        is_sharp = max(abs(target - point.factor), abs(trial.factor - point.factor)) < 4 * self._least()
         return trial if is_sharp or self.path.peak is not None else None
 
     def _accept(self, trial: Point) -> None:
@@ -124,19 +129,14 @@ class Follower:
         is_past = path.peak is not None and self._lengths[-1] > _PAST_PEAK * self._lengths[path.peak]
         if not self._watch(trial) or is_past:
             path.stop = "enough" if trial.factor < self._plan.end else None
-        elif len(path.factors) > _MOST_STEPS + 2 / min(self._plan.step, 1.0) * np.isfinite(self._plan.end):
+        elif self._is_creeping() or len(path.factors) > _MOST_STEPS + 2 / min(self._plan.step, 1.0) * np.isfinite(
+            self._plan.end
+        ):
             path.stop = "lost"
 
-    def _diagnosis(self) -> Stop:
-        """Looks a little beyond the last point, by arc length."""
-        point = self.path.last
-        if self._plan.is_arc or not point.rate.any():
-            return "lost"
-        for share in (1e-2, 1e-3, 1e-1):
-            beyond = advance(point, share * self._lengths[-1] / self._size(point.rate), is_arc=True)
-            if beyond and beyond.negatives:
-                return "branch" if self._direction(beyond) > 0 else "peak"
-        return "lost"
+    def _is_creeping(self) -> bool:
+        gains = (np.ptp(each[-_CREEP:]) <= 1e-5 * abs(each[-1]) for each in (self._lengths, self.path.factors))
+        return len(self._lengths) > _CREEP and all(gains)
 
     def _direction(self, trial: Point) -> float:
         """Whether the factor rises or falls as the path goes on."""
@@ -150,9 +150,9 @@ class Follower:
         if self._size(step) <= 2e-3 * self._size(unknowns) + 1e-12 * self._structure.elastic.frame.size:
             return True
         if (trial.state.is_slack != point.state.is_slack).any() and size <= self._largest() / 16:
-            return self._plan.is_arc or self._size(step) <= 1.5 * gain * max(map(self._size, (point.rate, trial.rate)))
-        scale = self._secant(trial) if self._plan.is_arc else self._size(step) / gain
-        signs = (self._sign, 1.0, self._direction(trial) if self._plan.is_arc else 1.0)
+            return self._is_arc or self._size(step) <= 1.5 * gain * max(map(self._size, (point.rate, trial.rate)))
+        scale = self._secant(trial) if self._is_arc else self._size(step) / gain
+        signs = (self._sign, 1.0, self._direction(trial) if self._is_arc else 1.0)
         ways = np.column_stack(
             [np.array([point.rate, step, trial.rate]) * self._structure.unknown_arm / scale, [1, gain, 1]]
         )

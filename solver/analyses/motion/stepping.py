@@ -22,6 +22,7 @@ class Stepper:
     _applied: Floats
     _strained: Floats
     felt: Floats
+    _trend: Floats
 
     def __init__(self, equations: Equations, damping: float) -> None:
         self.equations, size = equations, equations.layout.size
