@@ -40,8 +40,9 @@ schema: $(VENV)/installed
 	$(BIN)/python -c "import json; from solver.formats.model_file import schema; print(json.dumps(schema(), indent=1))" \
 		> solver/formats/model.schema.json
 
-bench: $(VENV)/installed-dev programs
-	$(BIN)/python benchmarks/collapse.py
-	$(BIN)/python benchmarks/linear.py
-	$(BIN)/python benchmarks/batch.py
-	$(BIN)/python benchmarks/workbench.py
+$(VENV)/installed-bench: $(VENV)/installed-dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[bench]"
+	touch $@
+
+bench: $(VENV)/installed-bench programs
+	for name in collapse elastic motion drawings workbench; do $(BIN)/python benchmarks/$$name.py || exit 1; done

@@ -1,7 +1,7 @@
 """Builds the Model, in m and kN, from what was found in the drawing."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from solver.model.arrays import changes, dot
 from solver.model.errors import InputError, some
 from solver.model.freedoms import ENDS, FREEDOMS, PLANES, held_by
 from solver.model.model import Model
-from solver.model.parts import Support
+from solver.model.parts import Bar, Support
 from solver.model.sections.catalogue import looks_like_a_section, missing_section
 from solver.model.tables import table
 
@@ -93,8 +93,13 @@ def add_bars(
     first = changes(skeleton.piece_member)
     piece = np.unique(frame.piece_bar, return_index=True)[1]
     drawn_ends = np.column_stack([first, np.append(first[1:], True)])[piece].tolist()
+    usual: dict[str, list[Any]] = {}  # by layer: the values of a bar with nothing of its own, once they are checked
     for bar, (nodes, member) in enumerate(zip(frame.bars.tolist(), skeleton.bar_member.tolist(), strict=True)):
         item = skeleton.members[member]
+        names, is_usual = (str(nodes[0] + 1), str(nodes[1] + 1)), (bar, 0) not in pins and (bar, 1) not in pins
+        if is_usual and item.layer in usual:
+            model.bars[str(bar + 1)] = Bar(names, *usual[item.layer])
+            continue
         keys = {"layer": item.layer} | properties[item.layer]
         keys.pop("join_crossings", None)
         for key in _AT_DRAWN_ENDS:
@@ -105,7 +110,9 @@ def add_bars(
         for side, end in enumerate(ENDS):
             if (bar, side) in pins and keys.get("kind", "beam") == "beam":
                 keys["releases"] = pinned(model, keys, end)
-        model.add_bar(str(bar + 1), str(nodes[0] + 1), str(nodes[1] + 1), **keys)
+        model.add_bar(str(bar + 1), *names, **keys)
+        if is_usual and keys.keys().isdisjoint(_AT_DRAWN_ENDS):
+            usual[item.layer] = [getattr(model.bars[str(bar + 1)], each.name) for each in fields(Bar)[1:]]
 
 
 def pinned(model: Model, keys: dict[str, Any], end: str) -> dict[str, tuple[str, ...]]:

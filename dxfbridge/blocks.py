@@ -8,6 +8,7 @@ from ezdxf.math import Matrix44
 
 from dxfbridge.entities import items_of, readable, text_of
 from dxfbridge.items import Item
+from dxfbridge.plain_lines import MARK, Line, PlainLines
 from dxfbridge.records import APPLICATION
 from solver.model.errors import InputError
 
@@ -16,15 +17,15 @@ MOST_ENTITIES = 2_000_000
 _FARTHEST = 1e15
 
 
-def model_space_items(document: Drawing) -> list[Item]:
+def model_space_items(document: Drawing, plain: PlainLines) -> list[Item]:
     """Every item, blocks before their contents. Those that CAD does not show are marked `hidden`."""
-    count = _expanded_count(document.modelspace(), (), {})
+    count = _expanded_count(document.modelspace(), (), {}) + len(plain.taken)
     if count > MOST_ENTITIES:
         raise InputError(
             f"its blocks expand to {count:,} entities, past the limit of {MOST_ENTITIES:,}. "
             "Save the structure in a drawing of its own."
         )
-    walk = _Walk(document)
+    walk = _Walk(document, plain)
     walk.visit(document.modelspace(), Matrix44(), None, False)
     return walk.items
 
@@ -51,8 +52,8 @@ def _require_depth(depth: int, name: str) -> None:
 
 
 class _Walk:
-    def __init__(self, document: Drawing) -> None:
-        self.items: list[Item] = []
+    def __init__(self, document: Drawing, plain: PlainLines) -> None:
+        self.items, self._runs = list[Item](), plain.runs
         self._names = {layer.dxf.name.lower(): readable(layer.dxf.name) for layer in document.layers}
         self._off = {readable(layer.dxf.name) for layer in document.layers if layer.is_off()}
         self._frozen = {readable(layer.dxf.name) for layer in document.layers if layer.is_frozen()}
@@ -84,14 +85,23 @@ class _Walk:
                 if placed is not None:
                     _require_depth(sum(1 for _ in item.ancestors()), item.text)
                     self.visit(entity.block(), placed, item, is_frozen)
+            if kind == "LINE" and entity.has_xdata(MARK):
+                self._add_plain(self._runs.get(entity.get_xdata(MARK)[0].value, []))
+
+    def _add_plain(self, lines: list[Line]) -> None:
+        for name, handle, points in lines:
+            layer = self._named(name)
+            is_hidden = layer in self._frozen or layer in self._off
+            self.items.append(Item("line", points, layer=layer, hidden=is_hidden, entity="LINE", handle=handle))
 
     def _layer(self, entity: Any, parent: Item | None) -> str:
         if entity.dxf.is_supported("layer"):
             name = entity.dxf.layer
         else:  # a kind of entity that ezdxf keeps as raw tags
             name = entity.graphic_properties().get("layer", "0") if hasattr(entity, "graphic_properties") else "0"
-        if parent and name == "0":
-            return parent.layer
+        return parent.layer if parent and name == "0" else self._named(name)
+
+    def _named(self, name: str) -> str:
         return self._names.get(name.lower()) or self._names.setdefault(name.lower(), readable(name))
 
 

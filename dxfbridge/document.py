@@ -9,6 +9,7 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import types
 from ezdxf.lldxf.types import DXFBinaryTag, DXFTag
 
+from dxfbridge.plain_lines import MARK, PlainLines
 from dxfbridge.tags import TagFile
 from solver.model.errors import InputError
 from solver.model.findings import Finding
@@ -20,10 +21,10 @@ _HEADER = ("$ACADVER", "$DWGCODEPAGE", "$HANDSEED", "$INSUNITS")
 _FOLLOWERS = ("SECTION", "ENDSEC", "EOF", "VERTEX", "SEQEND", "ATTRIB")
 
 
-def open_document(file: TagFile) -> tuple[Drawing, list[Finding]]:
-    """The strict loader first, then the one that repairs a file's structure."""
+def open_document(file: TagFile, plain: PlainLines) -> tuple[Drawing, list[Finding]]:
+    """The strict loader first, then the one that repairs a file's structure. The first is spared the `plain` lines."""
     try:
-        loaded = Drawing.load(_tags(file))
+        loaded = Drawing.load(_tags(file, plain))
         loaded.modelspace()
         return loaded, []
     except InputError:
@@ -55,21 +56,24 @@ def _recovered(file: TagFile) -> Drawing | None:
         return None
 
 
-def _needed(file: TagFile) -> Iterator[int]:
+def _needed(file: TagFile, taken: set[int]) -> Iterator[int]:
     """The tags, without the classes and most of the header: in a small drawing those are a third of the work."""
     for record in file.records:
         if (record.kind, record.section) == ("SECTION", "HEADER"):
             yield from (record.start, record.start + 1)
             for index in sorted(file.header[name] for name in _HEADER if name in file.header):
                 yield from (index - 1, index) if record.start < index < record.stop else ()
-        elif (record.kind, record.section) != ("CLASS", "CLASSES"):
+        elif (record.kind, record.section) != ("CLASS", "CLASSES") and record.start not in taken:
             yield from range(record.start, record.stop)
 
 
-def _tags(file: TagFile) -> Iterator[DXFTag]:
-    encoding = file.encoding
-    for index in _needed(file):
+def _tags(file: TagFile, plain: PlainLines) -> Iterator[DXFTag]:
+    encoding, entity = file.encoding, -1
+    for index in _needed(file, plain.taken):
         code, value = file.codes[index], file.values[index]
+        if code == 0:
+            yield from (DXFTag(1001, MARK), DXFTag(1071, entity)) if entity in plain.runs else ()
+            entity = index
         if code in _NUMERIC:
             yield DXFTag(code, value if file.binary else value.decode("latin-1").replace(",", "."))
         elif file.binary and code in types.BINARY_DATA:

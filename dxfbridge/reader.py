@@ -20,6 +20,7 @@ from dxfbridge.log import Log
 from dxfbridge.mapping import Mapping
 from dxfbridge.mending_report import report_mending
 from dxfbridge.notes import read_notes
+from dxfbridge.plain_lines import PlainLines
 from dxfbridge.scale import Scale, choose_scale
 from dxfbridge.selection import Selection, select
 from dxfbridge.settings_text import STORED, Settings, add_analysis
@@ -52,9 +53,9 @@ def read_drawing(
 ) -> DrawingReading:
     """`chosen` are globs of member layers. `general` overrides the mapping file, which overrides the SETTINGS layer."""
     file = TagFile(data)
-    document, findings = open_document(file)
+    document, findings = open_document(file, plain := PlainLines(file))
     log = Log(findings)
-    items = model_space_items(document)
+    items = model_space_items(document, plain)
     layers, stored = Layers(items, log), stored_in(items, mapping, log)
     claims = {rule.place: layers.claim(rule, "support") for rule in mapping.supports}
     claims |= {rule.place: layers.claim(rule, "load") for rule in mapping.loads}

@@ -1,5 +1,5 @@
 import sys
 
-from rotula.cli import main
+from rotula.cli import run
 
-sys.exit(main())
+sys.exit(run())

@@ -1,6 +1,7 @@
 """The command line: its arguments, and its exit statuses."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -15,6 +16,14 @@ from solver.model.errors import InputError, NoAnswerError
 from solver.model.units import LENGTHS
 
 BAD_INPUT, NO_ANSWER, OUR_FAULT, INTERRUPTED = 2, 3, 70, 130
+
+
+def run() -> int:
+    """The program's own process. A large model is millions of objects with no cycles, not worth searching for any."""
+    gc.set_threshold(1_000_000, 100, 100)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,15 @@ def require_endings(paths: Sequence[Path], endings: Sequence[str]) -> None:
 
 
 def as_json(data: Any) -> str:
-    return json.dumps(data, allow_nan=False) + "\n"
+    """In ASCII. orjson is ten times as fast, but would write a NaN as null, so any null goes the slow way."""
+    import orjson
+
+    with suppress(orjson.JSONEncodeError):
+        if (
+            text := orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+        ).isascii() and b"null" not in text:
+            return text.decode()
+    return json.dumps(data, allow_nan=False, separators=(",", ":")) + "\n"
 
 
 def is_drawing(reading: Reading) -> bool:

@@ -81,5 +81,6 @@ def halve(number):
     return os._exit(9) if number == 3 else number / 2
 
 
-def test_a_crashed_worker_loses_its_own_task_alone():
+def test_a_crashed_worker_loses_its_own_task_alone(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)  # for the workers to find `halve`
     assert dict(pool.run_all(halve, range(1, 7), 2)) == {1: 0.5, 2: 1, 3: None, 4: 2, 5: 2.5, 6: 3}

@@ -10,8 +10,10 @@ from ezdxf.render.mleader import ConnectionSide
 from helpers import Drawing, collapse
 
 import rotula
+from dxfbridge import plain_lines
 from dxfbridge.conventions import meaning_of
 from dxfbridge.load_text import parse_load
+from dxfbridge.tags import TagFile
 
 pytestmark = pytest.mark.usefixtures("cli")
 
@@ -344,3 +346,16 @@ def test_a_utf8_name_under_an_old_header_and_escapes_in_names():
     path.write_bytes(path.read_bytes().replace(b"X1X", rb"\U+039B").replace(b"BAR_MP30", "Treliça_NP5".encode()))
     model = rotula.read(path)
     assert (model.cases(), model.bars["1"].kind) == (["Λ"], "truss")
+
+
+def test_plain_lines_read_as_they_would_through_ezdxf(monkeypatch):
+    drawing = Drawing().portal().line("bar_mp30", (0, 0), (6000, 3000)).line("BAR_OFF", (0, 0), (9, 9))
+    drawing.document.layers.add("BAR_OFF").off()
+    drawing.space.add_line((0, 3000), (0, 5000), {"layer": "BAR_MP30", "invisible": 1})
+    drawing.line("BAR_MP30", (6000, 3000), (8000, 3000)).line("BAR_MP30", (8000, 3000), (6000, 0))
+    for x in (0, 100):
+        drawing.document.paperspace().add_line((x, 0), (x, 900), {"layer": "BAR_MP30"})
+    assert len(plain_lines.PlainLines(TagFile(Path(drawing.save()).read_bytes())).taken) >= 4
+    quick = rotula.read("d.dxf")
+    monkeypatch.setattr(plain_lines, "_HARMLESS", set())
+    assert vars(quick) == vars(rotula.read("d.dxf")) and len(quick.bars) == 6

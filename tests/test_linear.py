@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from helpers import elastic, solved
 from pytest import approx
+from random_space_frames import random_space_frame
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
 import rotula
-from solver.mechanics import system
-from solver.mechanics.dissection import dissect
+from solver.formats.model_file import from_dict
+from solver.mechanics import dissection, factorisation, system
 from solver.mechanics.multifrontal import Multifrontal
 
 EI, EA = 2e4, 2e6
@@ -111,7 +112,7 @@ def test_many_cables_end_taut_or_shortened(seed):
 
 def test_cases_share_one_factorisation_and_the_envelope_names_the_load(monkeypatch):
     calls, factorise = [], system.factorise
-    monkeypatch.setattr(system, "factorise", lambda matrix: calls.append(1) or factorise(matrix))
+    monkeypatch.setattr(system, "factorise", lambda matrix, **keys: calls.append(1) or factorise(matrix, **keys))
     loads = [{"bar": "AB", "qy": -10, "case": "G"}, {"bar": "AB", "qy": 12, "case": "W"}]
     model = elastic(SPAN, "AB", SIMPLE, loads, section={"A": 0.01, "I": 1e-4, "h": 0.2})
     model.add_combination("down", {"G": 1.35})
@@ -171,12 +172,29 @@ def test_the_equilibrium_check_catches_a_lost_load(monkeypatch):
         rotula.solve(elastic(SPAN, "AB", {"A": "fixed"}, [{"node": "B", "fy": 1}]))
 
 
-@pytest.mark.parametrize("shift", [0, 1.234])
-def test_dense_fronts_solve_and_count_negative_eigenvalues(shift):
+@pytest.mark.parametrize(("shift", "together"), [(0, 1), (1.234, 1), (1.234, 4)])
+def test_dense_fronts_solve_and_count_negative_eigenvalues(shift, together):
     line = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(11, 11))
     cube = sparse.kronsum(sparse.kronsum(line, line), line) - shift * sparse.identity(11**3)
     hub = np.full((1, 11**3), 1e-3)
     matrix = sparse.block_diag([sparse.bmat([[cube, hub.T], [hub, [[9.0]]]]), line], format="csr")
-    factors, side = Multifrontal(matrix, dissect(abs(matrix))), np.cos(np.arange(matrix.shape[0]))
+    nodes = np.arange(matrix.shape[0]) // together
+    groups = dissection.unknowns_of(dissection.dissect(dissection.joined(matrix, nodes), np.bincount(nodes)), nodes)
+    factors, side = Multifrontal(matrix, groups), np.cos(np.arange(matrix.shape[0]))
     assert matrix @ factors.solve(side) == approx(side, abs=1e-8)
     assert factors.negatives() == np.sum(np.linalg.eigvalsh(matrix.toarray()) < 0)
+
+
+@pytest.mark.parametrize(("stiff", "kind"), [(1, "_Single"), (1e7, "Multifrontal")])
+def test_single_precision_is_used_only_where_refinement_regains_the_digits(monkeypatch, stiff, kind):
+    data = random_space_frame(3)
+    for bar in data["bars"].values():
+        bar.pop("releases", None)
+    del data["links"], data["nodes"]["arm"], data["loads"][1]
+    data["sections"]["7"]["A"] *= stiff
+    exact, made, factorise = solved(from_dict(data)), [], system.factorise
+    for name in ("_MANY", "_WIDE", "_VERY_WIDE"):
+        monkeypatch.setattr(factorisation, name, 0)
+    monkeypatch.setattr(system, "factorise", lambda *given, **keys: made.append(factorise(*given, **keys)) or made[-1])
+    assert solved(from_dict(data))["displacements"]["112"] == approx(exact["displacements"]["112"], rel=1e-7)
+    assert [type(each).__name__ for each in made] == [kind]

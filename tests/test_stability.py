@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 import pytest
-from helpers import elastic, solved
+from helpers import ROOT, elastic, solved
 from pytest import approx
 from random_space_frames import random_space_frame
 from scipy.optimize import brentq
@@ -165,3 +165,10 @@ def test_collapse_reports_the_critical_factor(push, verdict):
     assert [verdict in text for text in result["warnings"]] == [True] * bool(verdict)
     model.set_analysis(critical_factor=False)
     assert solved(model)["critical_factor"] is None and not rotula.solve(model).warnings
+
+
+def test_a_large_frame_gets_its_critical_factor_within_one_percent(monkeypatch):
+    model = rotula.read(ROOT / "samples" / "portal.dxf")
+    exact = rotula.solve(model).results["ULS"].critical_factor
+    monkeypatch.setattr("solver.analyses.collapse.critical._LARGE", 0)
+    assert exact < rotula.solve(model).results["ULS"].critical_factor < 1.01 * exact

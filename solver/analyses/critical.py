@@ -83,7 +83,9 @@ def analyse(model: Model, report: Reporter) -> tuple[dict[str, Critical], list[s
         start = path.last.ramp.point(path.poses[1], path.factors[1]) if len(path.poses) > 1 else path.last
         if len(lowest := vibration(start, inertia, 1, is_lumped, alive).squares):
             wanted = counts_for(start, inertia, lowest[0], is_lumped, tracer.demand.slackens)
-            tracer.require(np.minimum(wanted, np.where(elastic.frame.is_cable, 32, 8 + 24 * is_lumped)))
+            tracer.require(
+                np.minimum(np.ceil(wanted).astype(int), np.where(elastic.frame.is_cable, 32, 8 + 24 * is_lumped))
+            )
         step = path.last.factor / (_POINTS - 0.5)
         path = _to_failure(tracer, Plan(np.inf, step, precision=1e-4))
         factor = float(f"{path.last.factor:.5g}")

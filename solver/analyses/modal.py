@@ -17,7 +17,7 @@ from solver.analyses.displaced.newton import Point, Ramp
 from solver.analyses.displaced.recovery import small_motion
 from solver.analyses.displaced.structure import Structure
 from solver.analyses.displaced.tracing import Tracer
-from solver.analyses.displaced.vibration import Vibration, counts_for, vibration
+from solver.analyses.displaced.vibration import Vibration, counts_for, suffices, vibration
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.progress import Reporter
 from solver.analyses.result import Exhibit, LoadResult, Table, for_load, frozen, rows
@@ -32,6 +32,7 @@ from solver.model.units import Units
 
 SETTINGS = ("modes", "mass", "prestressed")
 _USUAL_MODES = 6
+_LARGE = 2000  # bars
 
 
 @dataclass(frozen=True)
@@ -188,9 +189,14 @@ def _converged(
         wanted = counts_for(
             point, inertia, found.squares[-1] if len(found.squares) == count else 1e60, is_lumped, whole
         )
-        if (wanted <= 1.2 * structure.counts).all():
+        is_close = (
+            len(counts) > _LARGE and len(found.squares) == count and not is_lumped and not structure.mesh.is_cable.any()
+        )
+        if (wanted <= 1.2 * structure.counts).all() or (is_close and suffices(found, structure.counts, wanted)):
             break
-        counts = np.clip(wanted, counts, 4 * structure.counts + 4 * structure.elastic.frame.is_cable)
+        counts = np.clip(
+            np.ceil(wanted).astype(int), counts, 4 * structure.counts + 4 * structure.elastic.frame.is_cable
+        )
     if not len(found.squares):
         raise NoAnswerError("the structure has no mode: supports hold all of its mass. Add mass where it can move.")
     return point, found, whole

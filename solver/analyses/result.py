@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from solver.analyses.envelope import envelope
@@ -161,7 +162,12 @@ class StoppedError(NoAnswerError):
 
 
 def rows(values: Floats, names: Sequence[str]) -> list[dict[str, float]]:
-    return [dict(zip(names, row, strict=True)) for row in (values + 0.0).tolist()]
+    if len(names) == 6:  # the bulk of a large result. A literal is three times as fast
+        a, b, c, d, e, f = names
+        return [
+            {a: g, b: h, c: i, d: j, e: k, f: m} for g, h, i, j, k, m in zip(*(values.T + 0.0).tolist(), strict=True)
+        ]
+    return list(map(dict, map(partial(zip, names), (values + 0.0).tolist())))
 
 
 def for_load(name: str) -> str:

@@ -51,4 +51,5 @@ def decode(data: bytes) -> str:
         if wide_encoding(data):
             raise InputError("the file's UTF-16 text is cut short or damaged. Save it again as UTF-8.") from None
         text = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\u00a0", " "))
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\u00a0", " ")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text

@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from solver.mechanics.factorisation import Factors, factorise
-from solver.model.arrays import Floats
+from solver.model.arrays import Floats, Ints
 from solver.model.errors import NoAnswerError
 
 _DENSE = 150  # unknowns, up to which all roots are simply found
@@ -22,10 +22,11 @@ def lowest_roots(
     guess: float,
     alive: Callable[[], None],
     unshifted: Factors | None = None,
+    nodes: Ints | None = None,
 ) -> tuple[Floats, Floats]:
     """Up to `count` roots in order, and their shapes as columns. The stiffness must be positive definite.
 
-    `unshifted`, its factors, spare a factorisation where no root is negative.
+    `unshifted`, its factors, spare a factorisation where no root is negative. `nodes` are as for `factorise`.
     """
     scale = sparse.diags(stiffness.diagonal() ** -0.5)
     stiffness, geometric = (scale @ matrix @ scale for matrix in (stiffness, geometric))
@@ -34,7 +35,9 @@ def lowest_roots(
         shift, solve = 0.0, partial(_scaled, unshifted, scale.diagonal())
     else:
         shift = guess / 2
-        while (factors := factorise(stiffness + shift * geometric)).negatives() and shift > guess / _WIDEST**2:
+        while (
+            factors := factorise(stiffness + shift * geometric, nodes=nodes)
+        ).negatives() and shift > guess / _WIDEST**2:
             alive()
             shift /= 4
         solve = factors.solve
@@ -52,7 +55,7 @@ def lowest_roots(
         order = np.argsort(-inverses)[:count]
         roots = shift + 1 / inverses[order]
         limit = roots[-1] * (1 - 1e-5) if len(roots) == count else guess * _WIDEST / 2
-        if factorise(stiffness + limit * geometric).negatives() <= np.sum(roots < limit):
+        if factorise(stiffness + limit * geometric, nodes=nodes).negatives() <= np.sum(roots < limit):
             return roots, scale @ shapes[:, order]
     raise NoAnswerError("the modes could not all be found. Ask for fewer 'modes'.")
 
@@ -77,7 +80,7 @@ def _largest(
     start = np.random.default_rng(seed).standard_normal(shifted.shape[0])
     settings = {"M": shifted, "Minv": LinearOperator(shifted.shape, solve, dtype=float), "v0": start}
     try:
-        values, vectors = eigsh(operator, count, which="LA", tol=1e-9, maxiter=300, **settings)
+        values, vectors = eigsh(operator, count, which="LA", tol=1e-7, maxiter=300, **settings)
     except ArpackNoConvergence as error:
         values, vectors = error.eigenvalues, error.eigenvectors
     return values, vectors

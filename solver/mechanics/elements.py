@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.mechanics import polynomials, statics
 from solver.mechanics.frame import Frame
-from solver.mechanics.spans import MY, MZ, VY, VZ, N, Segments
+from solver.mechanics.spans import MY, MZ, VY, VZ, N, Segments, T
 from solver.model.arrays import Floats
 
 GAUSS_T, GAUSS_WEIGHT = (np.polynomial.legendre.leggauss(4) + np.array([[1.0], [0.0]])) / 2
@@ -12,11 +12,18 @@ GAUSS_T, GAUSS_WEIGHT = (np.polynomial.legendre.leggauss(4) + np.array([[1.0], [
 
 def stiffness(mesh: Frame, compliance: Floats) -> Floats:
     """Basic forces from deformations: (elements, 6, 6)."""
-    start, end = statics.end_shapes(mesh).swapaxes(0, 1)
-    flexibility = sum(shape.swapaxes(1, 2) @ compliance @ shape for shape in (start, end, start + end))
-    flexibility = flexibility * (mesh.length / 6)[:, None, None]
-    absent = ~mesh.is_beam[:, None, None] * np.diag([0.0, 1, 1, 1, 1, 1])
-    return np.linalg.inv(flexibility + absent) - absent
+    length, found = mesh.length[:, None, None], np.zeros((len(mesh.length), 6, 6))
+    bending = compliance[:, [[MZ], [MY]], [MZ, MY]] + ~mesh.is_beam[:, None, None] * np.eye(2)
+    shear = compliance[:, [VY, VZ], [VY, VZ]][:, None] * np.eye(2)
+    # Equal end moments and opposite ones are two modes that do not work on each other.
+    for flexibility, sign in ((bending * length, 1.0), (bending * length / 3 + 4 * shear / length, -1.0)):
+        (a, b), (_, d) = flexibility.transpose(1, 2, 0)
+        inverse = (np.array([[d, -b], [-b, a]]) * mesh.is_beam / (a * d - b * b)).transpose(2, 0, 1)
+        for start, end, share in ((2, 2, 1.0), (3, 3, 1.0), (2, 3, sign), (3, 2, sign)):
+            found[:, start::2, end::2] += share * inverse
+    found[:, 0, 0] = 1 / (compliance[:, N, N] * mesh.length)
+    found[mesh.is_beam, 1, 1] = 1 / (compliance[:, T, T] * mesh.length)[mesh.is_beam]
+    return found
 
 
 def deformations(mesh: Frame, segments: Segments, strains: Floats) -> Floats:

@@ -62,11 +62,15 @@ class Frame:
         return self.ends[bar, 0] + at[:, None] * self.axes[bar, 0]
 
     def to_local(self, bar: Ints, vectors: Floats) -> Floats:
-        return np.einsum("bij,b...j->b...i", self.axes[bar], vectors)
+        return _times(vectors, self.axes[bar].swapaxes(1, 2))
 
     def to_global(self, bar: Ints, vectors: Floats) -> Floats:
-        return np.einsum("bij,b...i->b...j", self.axes[bar], vectors)
+        return _times(vectors, self.axes[bar])
 
     def name_nodes(self, nodes: Ints) -> str:
         """Some of these nodes with their places, for a message."""
         return some([f"{self.node_names[node]} {coordinates(self.xyz[node])}" for node in nodes], 4)
+
+
+def _times(vectors: Floats, matrices: Floats) -> Floats:
+    return (vectors.reshape(len(vectors), -1, 3) @ matrices).reshape(vectors.shape) if vectors.size else vectors + 0.0

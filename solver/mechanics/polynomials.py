@@ -1,5 +1,7 @@
 """Polynomials of any degree in t, which runs from 0 to 1. The last axis holds the coefficients, lowest first."""
 
+from math import comb
+
 import numpy as np
 
 from solver.model.arrays import Floats
@@ -41,8 +43,14 @@ def through(values: Floats) -> Floats:
 
 def extremes(polynomial: Floats) -> tuple[Floats, Floats]:
     rows = polynomial.reshape(-1, polynomial.shape[-1])
-    values = value(rows[:, None], _monotone_bounds(rows))
-    return values.min(axis=1).reshape(polynomial.shape[:-1]), values.max(axis=1).reshape(polynomial.shape[:-1])
+    degree = rows.shape[1] - 1
+    # A polynomial lies within its Bernstein coefficients, of which the first and the last are its end values.
+    hull = np.array([[comb(j, k) / comb(degree, k) for k in range(degree + 1)] for j in range(degree + 1)]) @ rows.T
+    least, greatest = np.minimum(hull[0], hull[-1]), np.maximum(hull[0], hull[-1])
+    inner = (hull.min(axis=0) < least) | (hull.max(axis=0) > greatest)
+    values = value(rows[inner, None], _monotone_bounds(rows[inner])).T
+    least[inner], greatest[inner] = values.min(axis=0), values.max(axis=0)
+    return least.reshape(polynomial.shape[:-1]), greatest.reshape(polynomial.shape[:-1])
 
 
 def _monotone_bounds(rows: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from math import factorial
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from solver.mechanics import polynomials
 from solver.model.arrays import Floats, dot, norm
@@ -53,6 +52,8 @@ def spin_curvature(vectors: Floats, moments: Floats) -> Floats:
 
 def vector_of(matrices: Floats, near: Floats) -> Floats:
     """The rotation vectors that lie nearest to `near`, of those that differ by whole turns."""
+    from scipy.spatial.transform import Rotation
+
     least = Rotation.from_matrix(matrices).as_rotvec()
     guide = np.where(norm(least)[:, None] > 1e-6, least, near)
     axis = guide / np.maximum(norm(guide), 1e-300)[:, None]

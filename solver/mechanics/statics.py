@@ -51,10 +51,27 @@ def on_nodes(frame: Frame, internal: Floats) -> Floats:
 
 def equilibrium_matrix(frame: Frame) -> sparse.csr_matrix:
     """B, such that B · basic forces is what the nodes must be given. Its transpose gives the bars' deformations."""
-    blocks = on_nodes(frame, end_shapes(frame).swapaxes(2, 3))
-    bar, end, basic, freedom = np.nonzero(blocks)
-    places = (6 * frame.nodes[bar, end] + freedom, 6 * bar + basic)
-    return sparse.csr_matrix((blocks[bar, end, basic, freedom], places), shape=(6 * len(frame.xyz), 6 * len(blocks)))
+    (x, y, z), count = frame.axes.swapaxes(0, 1), len(frame.length)
+    blocks = np.zeros((count, 6, 2, 6))  # bar, basic force, end, freedom
+    on_start = {AXIAL: -x, MZ_START: -y, MZ_END: y, MY_START: -z, MY_END: z}
+    for basic, force in on_start.items():
+        blocks[:, basic, 0, :3] = force if basic == AXIAL else force / frame.length[:, None]
+    blocks[:, :, 1, :3] = -blocks[:, :, 0, :3]
+    for basic, end, moment in (
+        (TORQUE, 0, -x),
+        (TORQUE, 1, x),
+        (MZ_START, 0, -z),
+        (MZ_END, 1, z),
+        (MY_START, 0, y),
+        (MY_END, 1, -y),
+    ):
+        blocks[:, basic, end, 3:] = moment
+    offset = frame.offsets.any(axis=(1, 2))
+    blocks[offset, :, :, 3:] += np.cross(frame.offsets[offset, None], blocks[offset, :, :, :3])
+    entries = np.flatnonzero(blocks != 0)
+    column, place = np.divmod(entries, 12)
+    rows = 6 * frame.nodes.ravel()[column // 6 * 2 + place // 6] + place % 6
+    return sparse.csr_matrix((blocks.ravel()[entries], (rows, column)), shape=(6 * len(frame.xyz), 6 * count))
 
 
 def unbalanced(frame: Frame, nodal: Floats, field: Field) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from solver.mechanics import elements, statics
+from solver.mechanics.bodies import is_surely_held
 from solver.mechanics.constraints import Elimination
 from solver.mechanics.factorisation import Factors, factorise
 from solver.mechanics.frame import Frame
@@ -25,6 +26,12 @@ def block_diagonal(blocks: Floats) -> sparse.csr_matrix:
     return sparse.csr_matrix(
         (blocks[block, row, column], (size * block + row, size * block + column)), shape=(size * len(blocks),) * 2
     )
+
+
+def nodes_of(free: sparse.csr_matrix) -> Ints:
+    """A node that each unknown moves. Slips count by sixes, as if they were nodes."""
+    columns = free.tocsc()
+    return columns.indices[columns.indptr[:-1]] // 6
 
 
 class System:
@@ -79,9 +86,15 @@ class System:
         return (self.free.T @ matrix @ self.free).tocsr()
 
     @cached_property
+    def is_surely_held(self) -> bool:
+        return is_surely_held(self.frame, self.restraints)
+
+    @cached_property
     def taut(self) -> Factors:
-        """The factors with no cable slack, which all loads share."""
-        return factorise(self.matrix(np.zeros(len(self.bar), dtype=bool)))
+        """The factors with no cable slack, which all loads share. Their solutions must be refined."""
+        return factorise(
+            self.matrix(np.zeros(len(self.bar), dtype=bool)), is_refined=self.is_surely_held, nodes=nodes_of(self.free)
+        )
 
     def free_motion(self, factors: Factors, slack: Flags) -> Floats | None:
         """A motion that shifts some node and strains nothing, if there is one. Rotations alone do not count."""
@@ -157,6 +170,10 @@ class Geometric:
 
     def forces(self, motion: Floats) -> Floats:
         return self.matrix @ motion + self._bending.T @ self.at_rest.ravel()
+
+    def works(self, motion: Floats) -> Floats:
+        """Twice the energy, by element: in its two chord rotations and its six deformations."""
+        return ((self._bending @ motion) * (self._by_element @ motion)).reshape(-1, 8)
 
     def on_elements(self, motion: Floats) -> Floats:
         """The two couples that each element's ends carry as shears, and its six basic forces."""

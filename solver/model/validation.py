@@ -76,8 +76,10 @@ def _check_sizes(model: Model) -> None:
 def _check_bars(model: Model) -> None:
     shortest = 1e-10 * _size(model)
     for name, bar in model.bars.items():
-        _require(bar.nodes, model.nodes, "node", f"bars/{name}")
-        if flexible_length(model, bar) <= shortest:
+        start, end = map(model.nodes.get, bar.nodes)
+        if start is None or end is None:
+            _require(bar.nodes, model.nodes, "node", f"bars/{name}")
+        elif (flexible_length(model, bar) if bar.offsets else math.dist(start, end)) <= shortest:
             place = coordinates(model.nodes[bar.nodes[0]])
             raise InputError(f"bars/{name}: the bar has zero length, at {place}. Remove it, or move one of its ends.")
         if bar.roll and bar.y_toward:

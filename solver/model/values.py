@@ -26,7 +26,7 @@ def wrong(where: str, value: Any, wanted: str) -> InputError:
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return isinstance(value, (list, tuple)) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,15 @@ class Quantity:
     sign: Literal["any", "positive", "not negative"] = "any"
 
     def read(self, value: Any, where: str, units: Units) -> float:
+        if type(value) is float and self.sign == "any" and -LARGEST < value < LARGEST:
+            return value
         number = value
         if isinstance(value, str):
             try:
                 number = units.quantity(value, self.dimension)
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
-        elif type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        elif type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
             raise wrong(where, value, "a number")
         if not abs(number) < LARGEST:
             raise wrong(where, value, f"a finite number below {LARGEST:g}")
@@ -121,7 +123,8 @@ class ListOf:
     def read(self, value: Any, where: str, units: Units) -> tuple[Any, ...]:
         if not is_list(value) or self.length not in (None, len(value)):
             raise wrong(where, value, "a list" + (f" of {self.length} values" if self.length else ""))
-        return tuple(self.item.read(item, f"{where}/{index}", units) for index, item in enumerate(value))
+        read = self.item.read
+        return tuple([read(item, f"{where}/{index}", units) for index, item in enumerate(value)])
 
     def schema(self) -> Schema:
         limits = {"minItems": self.length, "maxItems": self.length} if self.length else {}
@@ -152,7 +155,7 @@ class Record:
 
     def read(self, value: Any, where: str, units: Units) -> dict[str, Any]:
         prefix = f"{where}: " if where else ""
-        if not isinstance(value, Mapping):
+        if type(value) is not dict and not isinstance(value, Mapping):
             raise wrong(where or "the file", value, "keys with their values")
         found = {}
         for key, item in value.items():

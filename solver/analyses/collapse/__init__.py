@@ -1,10 +1,11 @@
 """Rigid-plastic collapse of frames and trusses, in the plane and in space. docs/collapse.md gives the method."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 from solver.analyses.collapse.answer import checked_result
 from solver.analyses.collapse.combining import combine, require_hand_method
-from solver.analyses.collapse.critical import elastic_twin, with_critical_factor
+from solver.analyses.collapse.critical import critical_search, elastic_twin, with_critical_factor
 from solver.analyses.collapse.result import Collapse
 from solver.analyses.collapse.scope import check_scope
 from solver.analyses.collapse.search import find_bounds
@@ -26,21 +27,21 @@ def review(model: Model) -> list[str]:
 def analyse(model: Model, report: Reporter) -> tuple[dict[str, Collapse], list[str]]:
     problems, warnings = _prepare(model)
     elastic, results = elastic_twin(model, problems[0].structure.frame), {}
-    search = find_space_bounds if problems[0].structure.strength.in_space else find_bounds
     for index, problem in enumerate(problems):
-        own = report.part(index, len(problems))
-        first = own.part(0, 2) if elastic else own
-        if model.analysis.get("method") == "mechanisms":
-            bounds, combination = combine(problem, first)
-            result, found = checked_result(problem, bounds)
-            result = replace(result, mechanisms=workings(problem, combination))
-        else:
-            result, found = checked_result(problem, search(problem, first))
-        result, more = (
-            with_critical_factor(result, elastic, problem.load_set, own.part(1, 2)) if elastic else (result, [])
-        )
+        with critical_search(elastic, problem.load_set) if elastic else nullcontext() as find:
+            result, found = _collapse(problem, report.part(index, len(problems)))
+            result, more = with_critical_factor(result, find, problem.load_set) if find else (result, [])
         results[problem.name], warnings = result, warnings + found + more
     return results, warnings
+
+
+def _collapse(problem: Problem, report: Reporter) -> tuple[Collapse, list[str]]:
+    if problem.structure.model.analysis.get("method") == "mechanisms":
+        bounds, combination = combine(problem, report)
+        result, warnings = checked_result(problem, bounds)
+        return replace(result, mechanisms=workings(problem, combination)), warnings
+    search = find_space_bounds if problem.structure.strength.in_space else find_bounds
+    return checked_result(problem, search(problem, report))
 
 
 def _prepare(model: Model) -> tuple[list[Problem], list[str]]:

@@ -1,9 +1,13 @@
 """The elastic critical factor, which says whether a collapse factor can be trusted."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from solver.analyses.collapse.result import Collapse
-from solver.analyses.elastic.modes import NeverBucklesError, buckling_modes
+from solver.analyses.elastic.modes import Modes, NeverBucklesError, buckling_modes
 from solver.analyses.elastic.structure import Elastic
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.progress import Reporter
@@ -12,6 +16,7 @@ from solver.model.errors import InputError, NoAnswerError
 from solver.model.model import Model
 
 _SAFE_RATIO = 10
+_LARGE = 2000  # bars
 
 
 def elastic_twin(model: Model, frame: Frame) -> Elastic | None:
@@ -24,12 +29,22 @@ def elastic_twin(model: Model, frame: Frame) -> Elastic | None:
         return None
 
 
-def with_critical_factor(
-    result: Collapse, elastic: Elastic, load_set: LoadSet, report: Reporter
-) -> tuple[Collapse, list[str]]:
+@contextmanager
+def critical_search(elastic: Elastic, load_set: LoadSet) -> Iterator[Callable[[], Modes]]:
+    """Gives a function that returns the lowest mode. For a large frame it is being found meanwhile, on another core."""
+    is_large, is_wanted = len(elastic.frame.length) > _LARGE, True
+    find = partial(buckling_modes, elastic, load_set, 1, Reporter(lambda *_: is_wanted), is_rough=is_large)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(find).result if is_large else find
+        finally:
+            is_wanted = False
+
+
+def with_critical_factor(result: Collapse, find: Callable[[], Modes], load_set: LoadSet) -> tuple[Collapse, list[str]]:
     """The least of the frame's factor, and those of truss bars between their own ends."""
     try:
-        modes = buckling_modes(elastic, load_set, 1, report)
+        modes = find()
         critical = min([*modes.factors[:1], *modes.struts.values()])
     except NeverBucklesError:
         return result, []

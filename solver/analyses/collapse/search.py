@@ -18,6 +18,7 @@ from solver.model.errors import NoAnswerError
 
 _MOST_ROUNDS = 30
 _LARGE = 500  # bars, above which the search stops as soon as it has kept its promise
+_MOST_BY_SIMPLEX = 12_000  # bars. Its time grows faster than that of the interior-point method
 _MOST_CALMED = 2000  # bars
 _FEW_CELLS = 1000
 _BOUNDLESS = 1e7  # a load this many times the greatest strength is carried but for round-off
@@ -56,7 +57,8 @@ class _Search:
         self.problem, self.report = problem, report
         self.large = len(structure.frame.length) > _LARGE
         self.target = promised_gap(problem) * (0.5 if self.large else 1e-3 if structure.strength.curved else 1e-4)
-        self.on_highs = kinematic if method == "kinematic" else static
+        by_simplex = self.large and len(structure.frame.length) <= _MOST_BY_SIMPLEX and not structure.strength.interacts
+        self.on_highs: Optimiser = kinematic if method == "kinematic" else partial(static, by_simplex=by_simplex)
         self.interior = self.large and method == "auto" and structure.strength.interacts
 
     def run(self) -> Bounds:

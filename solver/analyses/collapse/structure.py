@@ -7,6 +7,7 @@ from solver.analyses.collapse.strength import Strength
 from solver.analyses.load_sets import LoadSet, require_in_plane
 from solver.analyses.unstable import Motion, describe_motion
 from solver.mechanics import statics
+from solver.mechanics.bodies import is_surely_held
 from solver.mechanics.frame import Frame
 from solver.mechanics.loading import loading
 from solver.mechanics.mobility import Mobility
@@ -50,7 +51,7 @@ class Structure:
         self.column_scale = self.force * np.append(np.where(basic == 0, 1.0, self.length), np.ones(ties.shape[0]))
         self.unscaled = self._equations(ties)
         self.matrix = (sparse.diags(1 / self.row_scale) @ self.unscaled @ sparse.diags(self.column_scale)).tocsr()
-        self.mobility = Mobility(self.matrix)
+        self._mobility = None if is_surely_held(frame, self.restraints) else Mobility(self.matrix)
 
     def _equations(self, ties: sparse.csr_matrix) -> sparse.csr_matrix:
         released = statics.at_releases(self.frame, self.releases)
@@ -79,7 +80,7 @@ class Structure:
         return displacements.reshape(-1, 6)
 
     def free_part(self, scaled: Floats) -> Floats:
-        return self.mobility.free_part(scaled)
+        return self._mobility.free_part(scaled) if self._mobility else np.zeros_like(scaled)
 
     def describe(self, scaled: Floats) -> Motion:
         slips = np.zeros(len(self.frame.length))

@@ -50,7 +50,7 @@ class Point:
 
     @cached_property
     def factors(self) -> Factors:
-        return factorise(self.matrix, self.is_symmetric)
+        return factorise(self.matrix, self.is_symmetric, nodes=self.ramp.structure.unknown_nodes)
 
     @cached_property
     def rate(self) -> Floats:

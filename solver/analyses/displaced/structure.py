@@ -19,6 +19,7 @@ from solver.mechanics.joints import Joints
 from solver.mechanics.loading import loading
 from solver.mechanics.rotations import turn
 from solver.mechanics.spans import MZ, N, segments_for
+from solver.mechanics.system import nodes_of
 from solver.model.arrays import Floats
 
 
@@ -76,6 +77,8 @@ class Structure:
         self.is_rotation = np.append(np.arange(joints.nodal) % 6, joints.slip_kinds) >= 3
         self.arm = np.where(self.is_rotation, float(np.median(frame.length)), 1.0)  # makes rotations lengths
         self.unknown_arm = abs(self.free).T @ self.arm / (abs(self.free).T @ np.ones(joints.size))
+
+        self.unknown_nodes = nodes_of(self.free)
 
         tied = ~restraints.free
         self.held = elastic.ties.free[:, ~elastic.idle.is_free]  # the idle motions of nodes

@@ -24,6 +24,7 @@ class Vibration:
     squares: Floats  # of the circular frequencies
     motions: Floats  # (modes, ports, 6), of unit modal mass
     mass: sparse.csr_matrix  # on the ports
+    shares: Floats  # (modes, bars), of the kinetic energy
 
 
 def vibration(point: Point, masses: Masses, count: int, is_lumped: bool, alive: Callable[[], None]) -> Vibration:
@@ -43,16 +44,26 @@ def vibration(point: Point, masses: Masses, count: int, is_lumped: bool, alive: 
             )
         trial = point.factors.solve(mass @ np.random.default_rng(0).uniform(size=mass.shape[0]))
         guess = abs(float(trial @ stiffness @ trial / (trial @ mass @ trial)))
-        vectors = lowest_roots(stiffness, -mass, count, guess, alive, point.factors if point.is_symmetric else None)[1]
+        vectors = lowest_roots(
+            stiffness,
+            -mass,
+            count,
+            guess,
+            alive,
+            point.factors if point.is_symmetric else None,
+            structure.unknown_nodes,
+        )[1]
         vectors = vectors / np.sqrt(np.einsum("ij,ij->j", vectors, mass @ vectors))
         squares = np.einsum("ij,ij->j", vectors, point.true_matrix() @ vectors)
         squares, vectors = np.sort(squares), vectors[:, np.argsort(squares)]
     motions = np.array([state.motion(vector) for vector in vectors.T]).reshape(-1, structure.joints.ports, 6)
-    return Vibration(squares, motions, on_ports)
+    ends = motions.reshape(len(motions), 6 * structure.joints.ports)[:, structure.at_ends].swapaxes(0, 1)
+    shares = np.add.reduceat((ends @ blocks * ends).sum(axis=2), np.flatnonzero(changes(structure.bar))).T
+    return Vibration(squares, motions, on_ports, shares)
 
 
-def counts_for(point: Point, masses: Masses, square: float, is_lumped: bool, stays_whole: Flags) -> Ints:
-    """Elements to a bar, for an error of about 0.05% at this frequency."""
+def counts_for(point: Point, masses: Masses, square: float, is_lumped: bool, stays_whole: Flags) -> Floats:
+    """Elements to a bar, not rounded, for an error of about 0.05% at this frequency."""
     structure, elastic = point.state.structure, point.state.structure.elastic
     frame, compliance, inertia = elastic.frame, elastic.rigidities.compliance, square * masses.line
     soft = np.maximum(
@@ -68,4 +79,13 @@ def counts_for(point: Point, masses: Masses, square: float, is_lumped: bool, sta
     cables = np.clip(np.maximum(waves / 0.1, least), 4, _MOST_IN_CABLE) * (
         frame.is_cable & (inertia > 0) & ~stays_whole
     )
-    return np.ceil(np.where(frame.is_beam, np.clip(beams, 1, MOST_ELEMENTS), np.maximum(cables, 1))).astype(int)
+    return np.where(frame.is_beam, np.clip(beams, 1, MOST_ELEMENTS), np.maximum(cables, 1))
+
+
+def suffices(found: Vibration, counts: Ints, wanted: Floats) -> bool:
+    """For a large frame: whether no bar has a mode of its own nearby, and the error is surely below 0.2%."""
+    coarseness = wanted / counts
+    errors = (found.shares * (found.squares / found.squares[-1])[:, None]) @ np.where(
+        coarseness > 1, coarseness, 0.0
+    ) ** 4
+    return bool(coarseness.max() <= 2 and errors.max() < 12)

@@ -119,7 +119,7 @@ def balance(applied: Applied, geometric: Geometric | None = None, slack: Flags |
         change = system.basic_forces(step)
         share = (
             _step_length(applied, step, change, tension, now, rest @ factors.solve(rest))
-            if slack is None and count
+            if slack is None and count and system.mesh.is_cable.any()
             else 1.0
         )
         motion, taut, before = motion + share * step, taut + share * change, size
@@ -163,7 +163,7 @@ def _factors(applied: Applied, slack: Flags, geometric: Geometric | None) -> Fac
 def _step_length(applied: Applied, step: Floats, change: Floats, tension: Floats, slack: Flags, drive: float) -> float:
     """How far along a step the energy is least, as cables tighten or slacken on the way."""
     cables = applied.system.mesh.is_cable
-    if not cables.any() or drive <= 0:
+    if drive <= 0:
         return 1.0
     stretch, rate, tension, slack = (
         (applied.system.straining @ step)[::6][cables],

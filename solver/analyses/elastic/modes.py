@@ -15,11 +15,11 @@ from solver.mechanics import elements, statics
 from solver.mechanics.eigenvalues import lowest_roots
 from solver.mechanics.factorisation import factorise
 from solver.mechanics.shapes import Shape, unit_shape
-from solver.mechanics.system import Geometric, System
+from solver.mechanics.system import Geometric, System, nodes_of
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.errors import NoAnswerError
 
-_ERROR = 2e-4
+_ERROR, _ROUGH = 2e-4, 1e-2
 _HUGE = 1e75  # a force that asks for the finest mesh
 
 
@@ -35,16 +35,18 @@ class Modes:
     slackening: list[str]  # the cables that would go slack below the last factor
 
 
-def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Reporter) -> Modes:
-    """Cables are slack or taut as they are under the loads at a factor of one."""
+def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Reporter, is_rough: bool = False) -> Modes:
+    """Cables are slack or taut as they are under the loads at a factor of one. `is_rough` allows an error of 1%."""
     frame, alive = elastic.frame, partial(report, 0.5, f"Load '{load_set.name}': buckling")
-    slack = balance(Applied(elastic, elastic.whole, load_set.name, load_set.factors)).slack
+    slack, error = frame.is_cable, _ROUGH if is_rough else _ERROR
+    if slack.any():
+        slack = balance(Applied(elastic, elastic.whole, load_set.name, load_set.factors)).slack
     if slack.any() and (motion := elastic.whole.free_motion(factorise(elastic.whole.matrix(slack)), slack)) is not None:
         raise unstable(
             elastic.whole, motion, f"the structure is unstable under load '{load_set.name}'", "as cables go slack"
         )
     states = _states(elastic, elastic.whole, load_set, slack)
-    growing, constant = (axial_range(state.applied.segments, _axial(state)[0]) for state in states)
+    growing, constant = _axial_ranges(states)
     pushed = np.where(frame.is_cable, 0.0, np.maximum(-growing[0], 0.0))
     if not pushed.any() and not any(map(len, _axial(states[0])[1])):
         raise _never(load_set)
@@ -56,14 +58,14 @@ def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Repo
     guess = float(min(own[frame.is_beam].min(initial=np.inf), squashed.min()))
     largest = [np.abs(each).max(axis=0) for each in (growing, constant)]
 
-    counts = element_counts(elastic, largest[1], _ERROR)
+    counts = element_counts(elastic, largest[1], error)
     while True:
         alive()
         system = elastic.meshed(counts)
-        states = _states(elastic, system, load_set, slack[system.bar])
+        states = states if system is states[0].applied.system else _states(elastic, system, load_set, slack[system.bar])
         geometrics = [system.geometric(state.applied.on_mesh, *_axial(state)) for state in states]
         parts = [system.reduced(each.matrix) for each in geometrics]
-        stiffness = system.matrix(slack[system.bar]) + parts[1]
+        stiffness = sum(parts[1:], system.matrix(slack[system.bar]))
         if largest[1].any() and factorise(stiffness).negatives():
             cases = ", ".join(load_set.constant) or "the prestress"
             raise NoAnswerError(
@@ -71,15 +73,30 @@ def buckling_modes(elastic: Elastic, load_set: LoadSet, count: int, report: Repo
                 "Stiffen it, or reduce them."
             )
         roots, vectors = (
-            lowest_roots(stiffness, parts[0], count, guess, alive)
+            lowest_roots(
+                stiffness,
+                parts[0],
+                count,
+                guess,
+                alive,
+                system.taut if is_rough and elastic.model.plane and len(parts) == 1 and not slack.any() else None,
+                nodes_of(system.free),
+            )
             if system.free.shape[1]
             else (np.zeros(0), np.zeros((0, 0)))
         )
         # The more stiffness the constant loads use up, the more an error in it counts.
-        used_up = max((-(shape @ parts[1] @ shape) / (shape @ stiffness @ shape) for shape in vectors.T), default=0.0)
+        used_up = max(
+            (-(shape @ part @ shape) / (shape @ stiffness @ shape) for shape in vectors.T for part in parts[1:]),
+            default=0.0,
+        )
         force = largest[1] + roots[-1] * largest[0] if len(roots) == count else np.where(pushed > 0, _HUGE, 0.0)
-        wanted = element_counts(elastic, force, _ERROR / (1 + max(used_up, 0.0)))
-        if (wanted <= counts).all():
+        wanted = element_counts(elastic, force, error / (1 + max(used_up, 0.0)))
+        if (wanted <= counts).all() or (
+            is_rough
+            and len(parts) == len(roots) == 1
+            and _is_near(elastic, system, geometrics[0], vectors[:, 0], force)
+        ):
             break
         counts, guess = np.clip(wanted, counts, 4 * counts), float(roots[0]) if len(roots) else guess
     if not len(roots) and not struts:
@@ -95,8 +112,23 @@ def _quotient(geometrics: list[Geometric], state: State, motion: Floats) -> floa
     """Rayleigh's. Summed by element, it is free of the trace of stiffness that keeps the matrix from being singular."""
     system = state.applied.system
     strain = (system.straining @ motion) @ (system.basic_forces(motion) * ~state.slack[:, None]).ravel()
-    growing, constant = (motion @ each.forces(motion) for each in geometrics)
-    return float((strain + motion @ (system.springs @ motion) + constant) / -growing)
+    growing, *constant = (motion @ each.forces(motion) for each in geometrics)
+    return float((strain + motion @ (system.springs @ motion) + sum(constant)) / -growing)
+
+
+def _is_near(elastic: Elastic, system: System, geometric: Geometric, vector: Floats, force: Floats) -> bool:
+    """Whether a coarse mesh gives the factor within 1%: only the work of N on the elements' own bowing errs."""
+    phases = (elastic.frame.is_beam * (elastic.frame.length / system.counts) ** 2 * force / elastic.rigidities.bending)[
+        system.bar
+    ]
+    works = geometric.works(system.free @ vector)
+    return bool(phases.max() < 9 and np.abs(works[:, 2:].sum(axis=1)) @ phases / 40 < _ROUGH * abs(works.sum()))
+
+
+def _axial_ranges(states: list[State]) -> tuple[Floats, Floats]:
+    """The least and the greatest N of each bar, under the growing and under the constant loads."""
+    growing, *constant = (np.array(axial_range(state.applied.segments, _axial(state)[0])) for state in states)
+    return growing, sum(constant, 0 * growing)
 
 
 def _never(load_set: LoadSet) -> NeverBucklesError:
@@ -107,11 +139,12 @@ def _never(load_set: LoadSet) -> NeverBucklesError:
 
 
 def _states(elastic: Elastic, system: System, load_set: LoadSet, slack: Flags) -> list[State]:
-    """Under the growing loads, and under the constant ones with the prestress."""
+    """Under the growing loads, and under the constant ones with the prestress, if there are any."""
+    has_constant = bool(load_set.constant) or any(bar.prestress for bar in elastic.model.bars.values())
     pairs = ((load_set.growing, load_set.constant, False), (load_set.constant, load_set.growing, True))
     states = [
         balance(Applied(elastic, system, load_set.name, own, [other], prestressed), slack=slack)
-        for own, other, prestressed in pairs
+        for own, other, prestressed in pairs[: 1 + has_constant]
     ]
     for state in states:
         checked_imbalance(state)

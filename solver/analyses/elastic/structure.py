@@ -54,7 +54,7 @@ class Elastic:
         if not self.restraints.supported.any():
             raise NoAnswerError("the structure is unstable: it has no support. Add some.", self.frame.node_names)
         system = self.undivided
-        motion = system.free_motion(system.taut, system.counts < 0)
+        motion = None if system.is_surely_held else system.free_motion(system.taut, system.counts < 0)
         if motion is not None:
             raise unstable(system, motion, "the structure is unstable", "without straining any bar")
         return system
