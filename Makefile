@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo programs test lint schema bench
+SOLVER_TESTS := validation collapse space_collapse linear stability nonlinear vibration motion sections dynamic_drawings
+
+.PHONY: demo programs test test-installed test-oldest lint schema bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -29,6 +31,19 @@ programs:
 
 test: $(VENV)/installed-dev programs
 	$(BIN)/python -m pytest -n 2
+
+# From the last commit, not from the working tree.
+test-installed: $(VENV)/installed programs
+	$(BIN)/python .ci/installed.py
+
+build/oldest/installed: pyproject.toml
+	$(PYTHON) -m venv build/oldest
+	build/oldest/bin/python -m pip install --quiet --disable-pip-version-check -e . pytest pytest-xdist hypothesis jsonschema \
+		"numpy==1.24.*" "scipy==1.10.*" "matplotlib==3.6.*" "ezdxf==1.3.*"
+	touch $@
+
+test-oldest: build/oldest/installed
+	build/oldest/bin/python -m pytest -n 2 $(addprefix tests/test_,$(addsuffix .py,$(SOLVER_TESTS)))
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -65,15 +65,20 @@ def peer(model: Data, count: int) -> list[list[float]]:
 
 
 def divided(model: Data, count: int) -> Data:
-    return model | {"bars": {name: bar | {"divisions": count} for name, bar in model["bars"].items()}}
+    """Newmark's rule blows up on a fine mesh."""
+    bars = {name: bar | {"divisions": count} for name, bar in model["bars"].items()}
+    return model | {
+        "bars": bars,
+        "analysis": model["analysis"] | {"integrator": "generalized_alpha", "spectral_radius": 0.9},
+    }
 
 
 def main(folder: Path) -> None:
     from timing import HEAD, in_turn, require_same, row, solving
 
     model = json.loads(CASE.read_text())
-    finer = [solving(saved(divided(model, count), folder / f"{count}.json")) for count in (50, 500)]
-    ours, theirs, fifty, finest = in_turn(solving(CASE), (__file__, 20), *finer, runs=2)
+    finer = [solving(saved(divided(model, count), folder / f"{count}.json")) for count in (5, 50, 500)]
+    ours, theirs, five, fifty, finest = in_turn(solving(CASE), (__file__, 20), *finer, runs=2)
     exact, own = (
         list(zip(*(each.json["results"]["default"]["history"]["tip"][key] for key in ("ux", "uy")), strict=True))
         for each in (fifty, ours)
@@ -89,7 +94,7 @@ def main(folder: Path) -> None:
         f"Exudyn, 20 elements (within {1e3 * errors[1]:.2g} mm)",
         theirs,
     )
-    row("spin-up, 50 elements", fifty, "Rotula, 5 elements", ours)
+    row("spin-up, 50 elements", fifty, "Rotula, 5 elements", five)
     row("spin-up, 500 elements", finest, "Rotula, 50 elements", fifty)
 
 

@@ -18,6 +18,7 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _NUMERIC = types.BYTES | types.INT16 | types.INT32 | types.INT64 | types.DOUBLE
 _HEADER = ("$ACADVER", "$DWGCODEPAGE", "$HANDSEED", "$INSUNITS")
+_NAMES = {0, 2, 5, 6, 7, 8, 9, 100, 102, 105, 1001, 1002, *range(320, 370), 390}  # blanks round them do not count
 _FOLLOWERS = ("SECTION", "ENDSEC", "EOF", "VERTEX", "SEQEND", "ATTRIB")
 
 
@@ -68,7 +69,7 @@ def _needed(file: TagFile, taken: set[int]) -> Iterator[int]:
 
 
 def _tags(file: TagFile, plain: PlainLines) -> Iterator[DXFTag]:
-    encoding, entity = file.encoding, -1
+    encoding, entity, version = file.encoding, -1, file.header.get("$ACADVER")
     for index in _needed(file, plain.taken):
         code, value = file.codes[index], file.values[index]
         if code == 0:
@@ -80,7 +81,10 @@ def _tags(file: TagFile, plain: PlainLines) -> Iterator[DXFTag]:
             yield DXFBinaryTag(code, value)
         elif code != 999:
             yield DXFTag(
-                code, file.text(index) if code in (0, 2, 5, 8) and value.isascii() else _decoded(value, encoding)
+                code,
+                file.text(index)
+                if (code in _NAMES or index == version) and value.isascii()
+                else _decoded(value, encoding),
             )
 
 

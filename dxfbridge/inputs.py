@@ -9,7 +9,7 @@ from dxfbridge import sniff
 from dxfbridge.mapping import GENERAL, Mapping, read_mapping
 from solver import formats
 from solver.formats.reading import Reading
-from solver.formats.text import decode, read_bytes
+from solver.formats.text import decode, read_bytes, wide_encoding
 from solver.model.errors import InputError, RotulaError
 from solver.model.findings import Finding, digest
 from solver.model.units import Units
@@ -49,11 +49,16 @@ def open_input(path: Path, options: Options, data: bytes | None = None) -> Readi
 
     from dxfbridge.reader import read_drawing
 
+    if is_wide := bool(wide_encoding(data)):  # a text editor has saved it so, and no CAD program reads that
+        data = decode(data).encode()
     beside = path.with_suffix(".toml")
     mapping = options.map or (beside if beside.is_file() else Mapping())
     reading = read_drawing(
         data, read_mapping(mapping) if isinstance(mapping, Path) else mapping, options.layers, general, path.parent
     )
+    if is_wide:
+        text = "The drawing is saved as UTF-16, which DXF does not allow. Any copy of it is written as UTF-8."
+        reading.findings.append(Finding("warning", "encoding", text))
     if mapping is beside:
         reading.findings.append(
             Finding("note", "mapping", f"The mapping file {beside.name} beside the drawing was used.")

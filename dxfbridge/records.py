@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import ezdxf
@@ -13,11 +14,12 @@ from ezdxf.math import OCS
 
 from dxfbridge.tags import R12, TagFile
 from solver.model.arrays import Floats
-from solver.scene.parts import Circle, Label, Polyline, Scene, printable
+from solver.scene.parts import Circle, Label, Polyline, Scene, View, printable
 
 APPLICATION = "ROTULA"  # the name of our XDATA, and of our text style
 XDATA_FORMAT = 1
 _R2000 = "AC1015"
+_MARK, _HANDLE_MARK = 918_273_645 * 10**6, 0x7E5A1C93 << 24  # the first of the numbers that stand for others
 
 
 class Maker:
@@ -33,6 +35,7 @@ class Maker:
         self._next = max(numbers, default=0xFF) + 1
         self._scratch = ezdxf.new("R2000")
         self._space = self._scratch.modelspace()
+        self._patterns: dict[tuple[object, ...], tuple[str, int]] = {}  # each with the handles that it takes
 
     def handle(self) -> str:
         self._next += 1
@@ -68,11 +71,48 @@ class Maker:
         entry.dxf.unprotected_set("name", name)
         return entry
 
-    def entities(self, scene: Scene, names: dict[str, str], per_unit: float) -> Iterator[DXFEntity]:
+    def scene(self, scene: Scene, names: dict[str, str], per_unit: float, owner: str) -> Iterator[bytes]:
         """`names` are the DXF layers of the scene's, and `per_unit` the drawing units in one of the model's."""
-        ocs = OCS(scene.view.normal + 0.0)
+        is_text = not self.file.binary
+        for line in scene.polylines if is_text else ():
+            yield self._from_pattern(line, names[line.layer], line.points * per_unit, owner, scene.view)
+        for entity in self._entities(
+            [*scene.polylines[len(scene.polylines) * is_text :], *scene.circles, *scene.labels],
+            scene.view,
+            names,
+            per_unit,
+        ):
+            yield self.record(entity, owner)
+
+    def _from_pattern(self, line: Polyline, layer: str, points: Floats, owner: str, view: View) -> bytes:
+        """ezdxf writes the first line of each kind, with marks where others differ. A result has many thousands."""
+        is_level = not (points[:, 2] - points[0, 2]).any()
+        key = (layer, len(points), is_level, bool(points[0, 2]), line.closed, line.faint)
+        if key not in self._patterns:
+            marks = _MARK + np.arange(points.size, dtype=float).reshape(-1, 3)
+            marks[:, 2] = marks[0, 2] * key[3] if is_level else marks[:, 2]
+            kept, self._next = self._next, _HANDLE_MARK
+            (entity,) = self._entities([replace(line, points=marks)], view, {line.layer: layer}, 1.0)
+            text, handles, self._next = self.record(entity, owner).decode("latin-1"), self._next - _HANDLE_MARK, kept
+            text = text.replace("{", "{{").replace("}", "}}")
+            text = re.sub(
+                rf"(?<=[\r\n]){_MARK // 10**6}(\d{{6}})\.0(?=[\r\n])", lambda at: f"{{{handles + int(at[1])}}}", text
+            )
+            text = re.sub(
+                rf"(?<=[\r\n]){_HANDLE_MARK >> 24:X}([0-9A-F]{{6}})(?=[\r\n])",
+                lambda at: f"{{{int(at[1], 16)}:X}}",
+                text,
+            )
+            self._patterns[key] = text, handles
+        text, handles = self._patterns[key]
+        self._next += handles
+        return text.format(*range(self._next - handles, self._next), *points.ravel().tolist()).encode("latin-1")
+
+    def _entities(
+        self, parts: list[Polyline | Circle | Label], view: View, names: dict[str, str], per_unit: float
+    ) -> Iterator[DXFEntity]:
+        ocs = OCS(view.normal + 0.0)
         plane = {"extrusion": ocs.uz} if ocs.transform else {}
-        parts: list[Polyline | Circle | Label] = [*scene.polylines, *scene.circles, *scene.labels]
         for part in parts:
             entity: DXFEntity
             if isinstance(part, Polyline):
@@ -81,7 +121,7 @@ class Maker:
                 entity = self._space.add_circle(ocs.from_wcs(part.centre * per_unit), part.radius * per_unit, plane)
             else:
                 placed = {"insert": ocs.from_wcs(part.place * per_unit), "height": part.height * per_unit}
-                turned = {"rotation": round(ocs.from_wcs(scene.view.right).angle_deg, 9), "style": APPLICATION}
+                turned = {"rotation": round(ocs.from_wcs(view.right).angle_deg, 9), "style": APPLICATION}
                 entity = self._space.add_text(literal(part.text), dxfattribs=plane | placed | turned)
             for each in [entity, *getattr(entity, "all_sub_entities", list)()]:
                 each.dxf.unprotected_set("layer", names[part.layer])

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 import ezdxf
 import numpy as np
@@ -67,10 +68,8 @@ def with_scenes(file: TagFile, scenes: Sequence[Scene], per_unit: float, replace
     splice.add_entries("STYLE", [(APPLICATION, {"font": "arial.ttf"})])
     splice.add_entries("APPID", [(APPLICATION, {})])
     maker, owner = splice.maker, splice.model_space()
-    entities = (
-        entity for scene, own in zip(scenes, names, strict=True) for entity in maker.entities(scene, own, per_unit)
-    )
-    return splice.finish(b"".join(maker.record(entity, owner) for entity in entities))
+    records = (maker.scene(scene, own, per_unit, owner) for scene, own in zip(scenes, names, strict=True))
+    return splice.finish(b"".join(chain.from_iterable(records)))
 
 
 def _our_records(file: TagFile) -> list[Record]:

@@ -226,6 +226,17 @@ def test_a_mass_that_is_driven_at_a_steady_speed_needs_no_force(integrator):
     assert result["energy"]["kinetic"] == pytest.approx([0] + [16] * 100)
 
 
+def test_newmarks_rule_gives_way_where_it_blows_up():
+    model = rotula.read(CASES / "motion" / "spin-up-beam.json")
+    model.bars["blade"] = replace(model.bars["blade"], divisions=12)
+    with pytest.raises(rotula.NoAnswerError, match="Set 'integrator' to generalized_alpha"):
+        rotula.solve(model)
+    del model.analysis["integrator"]
+    result = rotula.solve(model)
+    assert "Generalized-alpha was used instead" in result.warnings[0]
+    assert result.results["default"].history["tip"]["uy"][-1] == pytest.approx(-3.87735, abs=6e-3)
+
+
 def test_a_prescribed_motion_with_kinks_is_pointed_out():
     parts = {"A": (0, 0), "B": (2, 0)}, "AB", {"A": "fixed"}, [{"node": "A", "uy": 0.01, "history": "ramp"}]
     model = moving(*parts, density=8000, histories={"ramp": [[0, 0], [0.3, 1]]})

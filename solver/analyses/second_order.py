@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.analyses.elastic import scope
 from solver.analyses.elastic.equilibrium import BuckledError, State, balance
-from solver.analyses.elastic.meshing import axial_range, element_counts
+from solver.analyses.elastic.meshing import axial_range, element_counts, overloaded_struts
 from solver.analyses.elastic.modes import buckling_modes
 from solver.analyses.elastic.response import Response, response_of
 from solver.analyses.elastic.structure import Applied, Elastic
@@ -95,9 +95,6 @@ def _beyond_buckling(elastic: Elastic, load_set: LoadSet, report: Reporter) -> N
 
 
 def _overloaded_struts(state: State) -> list[str]:
-    frame, applied = state.applied.elastic.frame, state.applied
-    euler = applied.elastic.euler
-    bars = np.flatnonzero(~frame.is_beam & (-axial_range(applied.segments, state.cubics()[:, 0])[0] > euler))
-    names = some([frame.bar_names[bar] for bar in bars])
-    text = f"Load '{applied.name}': truss bars {names} carry more than their own Euler load."
-    return [f"{text} They would buckle between their ends, which this analysis does not follow."] * bool(len(bars))
+    names = overloaded_struts(state)
+    text = f"Load '{state.applied.name}': truss bars {some(names)} carry more than their own Euler load."
+    return [f"{text} They would buckle between their ends, which this analysis does not follow."] * bool(names)

@@ -22,7 +22,7 @@ def dissect(graph: sparse.csr_matrix, weights: Ints) -> list[Ints]:
     groups, waiting = [np.flatnonzero(is_hub)], [(np.flatnonzero(~is_hub), _among(graph, ~is_hub))]
     while waiting:
         names, part = waiting.pop()
-        cut, near = _cut(part, weights[names])
+        cut, near = _cut(part, weights[names], 2 + 3 * (weights[names].sum() > _CHOOSY))
         groups.append(names[cut])
         for side in (near, ~near & ~cut):
             if weights[names[side]].sum() <= _LEAF or side.sum() == 1:
@@ -49,6 +49,8 @@ def first_cut(graph: sparse.csr_matrix, weights: Ints) -> int:
 
 
 def _among(graph: sparse.csr_matrix, kept: Flags) -> sparse.csr_matrix:
+    if kept.all():
+        return graph
     is_kept, count = np.repeat(kept, np.diff(graph.indptr)) & kept[graph.indices], int(kept.sum())
     starts = np.append(0, np.cumsum(is_kept))[np.append(graph.indptr[:-1][kept], len(is_kept))]
     columns = (np.cumsum(kept) - 1)[graph.indices[is_kept]]
@@ -62,10 +64,10 @@ def _hubs(graph: sparse.csr_matrix) -> Flags:
     return degree > max(200, 20 * np.median(degree))
 
 
-def _cut(graph: sparse.csr_matrix, weights: Ints) -> tuple[Flags, Flags]:
+def _cut(graph: sparse.csr_matrix, weights: Ints, corners: int = 2) -> tuple[Flags, Flags]:
     """The cut, and one side of it. A cut is made of the nodes at one distance from a far corner: the best of a few."""
     nearest, best = -np.diff(graph.indptr), (-1.0, np.zeros(0, dtype=int), 0)
-    for corner in range(2 + 3 * (weights.sum() > _CHOOSY)):
+    for corner in range(corners):
         distance = csgraph.dijkstra(graph, indices=int(nearest.argmax()), unweighted=True)
         if np.isinf(distance).any():
             labels = csgraph.connected_components(graph, directed=False)[1]

@@ -144,7 +144,7 @@ def _label_peaks(sheet: Sheet, diagram: Diagram, samples: _Samples, scale: float
     size, ordinates = np.abs(samples.value), scale * samples.value[:, None] * samples.side
     tree, run = KDTree(samples.base), sheet.run[samples.bar]
     candidates = np.flatnonzero((samples.is_candidate > 0) & (size > 0.01 * size.max()))
-    written = np.zeros(0, dtype=int)
+    written, tries = np.zeros(0, dtype=int), 0
     for index in candidates[np.argsort(-size[candidates], kind="stable")][: 20 * MOST_LABELS]:
         near = np.array(tree.query_ball_point(samples.base[index], sheet.module / 4))
         near = near[(run[near] == run[index]) & (dot(ordinates[near], ordinates[index]) > 0)]
@@ -163,5 +163,5 @@ def _label_peaks(sheet: Sheet, diagram: Diagram, samples: _Samples, scale: float
         text = figure(size[index] if diagram.remark == _TENSION_SIDE else samples.value[index])
         if sheet.label(diagram.layer, text, samples.base[index] + ordinates[index], toward, optional=len(written) > 0):
             written = np.append(written, index)
-        if len(written) == MOST_LABELS:
+        if (tries := tries + 1) == 3 * MOST_LABELS or len(written) == MOST_LABELS:
             break

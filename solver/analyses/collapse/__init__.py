@@ -52,7 +52,7 @@ def _prepare(model: Model) -> tuple[list[Problem], list[str]]:
         mend = "Every case is constant: name fewer under 'constant'." if model.loads else "Add a load."
         raise InputError(f"there is no load to grow until collapse. {mend}")
     warnings += unapplied_loads(model, sets)
-    problems = [Problem(structure, load_set) for load_set in sets]
+    problems = [Problem(structure, load_set, model.analysis.get("hinges") == "nodes") for load_set in sets]
     for problem in problems if model.analysis.get("method") == "mechanisms" else ():
         require_hand_method(model, problem)
     return problems, warnings + structure.warnings + structure.idle_mechanisms()

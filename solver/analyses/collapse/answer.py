@@ -29,7 +29,7 @@ def checked_result(problem: Problem, bounds: Bounds) -> tuple[Collapse, list[str
             f"{residual:.1g}). Look for a near-mechanism, or strengths or lengths that differ by a factor of a million."
         )
     lower, upper = float(bounds.lower.factors[0]), bounds.mechanism.factor
-    at_nodes = structure.model.analysis.get("hinges") == "nodes"
+    at_nodes = problem.at_nodes
     forces = force_field(problem, bounds.lower)
     forces.cubics[~frame.is_beam[problem.segments.bar], 1:] = 0.0
     shape, hinges, slack = moved(problem, bounds.shown)

@@ -59,7 +59,11 @@ def kinematic(programme: Programme) -> Optimum | None:
 
 def _highs(by_simplex: bool, **problem: Any) -> Any:
     """The interior-point method ends on a vertex, so that tied mechanisms are never blended."""
-    attempts = [("highs-ipm", _OPTIONS), ("highs-ds", _OPTIONS | {"presolve": False}), ("highs-ds", {})]
+    attempts: list[tuple[str, dict[str, Any]]] = [
+        ("highs-ipm", _OPTIONS),
+        ("highs-ds", _OPTIONS | {"presolve": False}),
+        ("highs-ds", {}),
+    ]
     attempts = [("highs-ds", _OPTIONS | {"simplex_dual_edge_weight_strategy": "devex"})] * by_simplex + attempts
     endless = False
     for method, options in attempts:

@@ -66,7 +66,7 @@ class _Search:
         safe = State(np.zeros(2), np.zeros(len(problem.structure.column_scale)))
         if problem.largest[CONSTANT]:
             cells, safe = self._carry_constant_loads(cells)
-        if problem.structure.model.analysis.get("hinges") == "nodes":
+        if problem.at_nodes:
             cells = first_cells(problem, nodes_only=True)
         best: tuple[Bounds, _Round] | None = None
         for count in range(_MOST_ROUNDS):
@@ -177,7 +177,7 @@ def never_collapses(problem: Problem) -> NoAnswerError:
     mend = "Give the sections a squash load 'Np' or a shape, and check where the loads act."
     if settings.get("interaction") == "none":
         mend = "Set 'interaction' to 'axial', with sections that have a squash load 'Np' or a shape."
-    if settings.get("hinges") == "nodes":
+    if problem.at_nodes:
         mend += " If a bar should bend between its nodes, set 'hinges' to 'anywhere'."
     return NoAnswerError(
         f"the structure never collapses under load '{problem.name}': the load goes straight into the supports, or is "

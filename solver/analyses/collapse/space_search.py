@@ -115,9 +115,7 @@ def _roughness(count: int) -> float:
 def _may_yield(problem: Problem, segment: Ints, t: Floats) -> Flags:
     segments, bar = problem.segments, problem.segments.bar[segment]
     is_end = ((t == 0) & (segment == segments.first[bar])) | ((t == 1) & (segment == segments.last[bar]))
-    settings = problem.structure.model.analysis
-    anywhere = settings.get("hinges") != "nodes" or settings.get("type") == "shakedown"
-    return is_end | anywhere | ~problem.structure.frame.is_beam[bar]
+    return is_end | (not problem.at_nodes) | ~problem.structure.frame.is_beam[bar]
 
 
 def first_rows(problem: Problem, places: tuple[Ints, Floats] | None = None) -> Rows:

@@ -106,8 +106,9 @@ class Structure:
 class Problem:
     """A structure under one set of loads. Each pair holds the growing loads, then the constant ones."""
 
-    def __init__(self, structure: Structure, load_set: LoadSet) -> None:
-        model, frame = structure.model, structure.frame
+    def __init__(self, structure: Structure, load_set: LoadSet, at_nodes: bool = False) -> None:
+        """With `at_nodes`, beams may yield at their ends alone."""
+        model, frame, self.at_nodes = structure.model, structure.frame, at_nodes
         self.structure, self.load_set, self.name = structure, load_set, load_set.name
         self.loads = [loading(model, frame, factors) for factors in (load_set.growing, load_set.constant)]
         for load in self.loads:

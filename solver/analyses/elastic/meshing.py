@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.analyses.elastic.equilibrium import State
 from solver.analyses.elastic.structure import Elastic
 from solver.mechanics import cubics
 from solver.mechanics.spans import VY, VZ, Segments
@@ -16,6 +17,12 @@ def axial_range(segments: Segments, axial: Floats) -> tuple[Floats, Floats]:
     return np.minimum.reduceat(values.min(axis=1), segments.first), np.maximum.reduceat(
         values.max(axis=1), segments.first
     )
+
+
+def overloaded_struts(state: State) -> list[str]:
+    """The truss bars that carry more than their own Euler load."""
+    elastic, least = state.applied.elastic, axial_range(state.applied.segments, state.cubics()[:, 0])[0]
+    return [elastic.frame.bar_names[bar] for bar in np.flatnonzero(~elastic.frame.is_beam & (-least > elastic.euler))]
 
 
 def element_counts(elastic: Elastic, force: Floats, error: float) -> Ints:

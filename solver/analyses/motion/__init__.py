@@ -1,5 +1,7 @@
 """Plane frames and mechanisms in time, with sliding joints."""
 
+from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 
 import numpy as np
@@ -11,7 +13,7 @@ from solver.analyses.motion.equations import Equations
 from solver.analyses.motion.layout import Layout, rigidity_in_plane
 from solver.analyses.motion.recording import Recorder
 from solver.analyses.motion.result import ENERGIES, Motion
-from solver.analyses.motion.running import equations_for, run
+from solver.analyses.motion.running import BLOWN_UP, equations_for, run
 from solver.analyses.motion.settings import Settings, settings_of
 from solver.analyses.motion.stepping import Stepper
 from solver.analyses.progress import Reporter
@@ -24,6 +26,7 @@ from solver.model.loads import LineLoad, PointLoad, Settlement
 from solver.model.model import Model
 
 SETTINGS = ("duration", "dt", "inertia", "integrator", "spectral_radius", "damping", "record", "record_forces")
+_LEAST_DAMPED = 0.9  # a spectral radius
 _MOST_ENERGY_ERROR, _MOST_BEND = 0.02, 1.5  # the second is in radians, within one element
 
 
@@ -37,15 +40,28 @@ def review(model: Model) -> list[str]:
 def analyse(model: Model, report: Reporter) -> tuple[dict[str, Motion], list[str]]:
     (elastic, sets, settings, warnings), results = _prepare(model), {}
     for index, load_set in enumerate(sets):
-        stepper = Stepper(equations_for(elastic, load_set, settings), settings.damping * settings.has_inertia)
-        recorder = Recorder(stepper, settings)
-        with np.errstate(all="ignore"):
-            refusal = run(stepper, recorder, settings, report.part(index, len(sets)))
+        follow = partial(_followed, elastic, load_set, report.part(index, len(sets)))
+        stepper, recorder, refusal = follow(settings)
+        if settings.has_inertia and settings.radius is None and recorder.has_blown_up():
+            mend = "Set 'integrator' to generalized_alpha."
+            if "integrator" not in model.analysis:
+                stepper, recorder, refusal = follow(replace(settings, radius=_LEAST_DAMPED))
+                mend = "Generalized-alpha was used instead."
+            warnings += [f"Load '{load_set.name}': {BLOWN_UP} {mend}"] * (BLOWN_UP not in (refusal or ""))
         results[load_set.name] = result = _result(stepper, recorder, settings, load_set, not refusal)
         warnings += [f"Load '{load_set.name}': {text}" for text in _caveats(result, stepper, recorder, settings)]
         if refusal:
             raise StoppedError(refusal, results, [refusal[0].upper() + refusal[1:], *warnings])
     return results, warnings
+
+
+def _followed(
+    elastic: Elastic, load_set: LoadSet, report: Reporter, settings: Settings
+) -> tuple[Stepper, Recorder, str | None]:
+    stepper = Stepper(equations_for(elastic, load_set, settings), settings.damping * settings.has_inertia)
+    recorder = Recorder(stepper, settings)
+    with np.errstate(all="ignore"):
+        return stepper, recorder, run(stepper, recorder, settings, report)
 
 
 def _prepare(model: Model) -> tuple[Elastic, list[LoadSet], Settings, list[str]]:

@@ -10,6 +10,7 @@ class Static:
 
     def __init__(self, size: int) -> None:
         self.rates: Floats = np.zeros((3, size))  # velocity, acceleration, and the auxiliary acceleration
+        self.before: Floats = self.rates  # a step earlier
 
     def terms(self, dt: float) -> tuple[float, Floats]:
         return 0.0, self.rates[0]
@@ -36,7 +37,7 @@ class GeneralizedAlpha(Static):
     """With the balance taken at the step's end. With no `radius` it is Newmark's rule of average acceleration."""
 
     def __init__(self, rates: Floats, radius: float | None, damping: float) -> None:
-        self.rates, self._damping, self._dt = rates, damping, 0.0
+        self.rates, self.before, self._damping, self._dt = rates, rates, damping, 0.0
         self._m, self._f = (0.0, 0.0) if radius is None else ((2 * radius - 1) / (radius + 1), radius / (radius + 1))
 
     def terms(self, dt: float) -> tuple[float, Floats]:
@@ -61,4 +62,4 @@ class GeneralizedAlpha(Static):
         return self._factor, self._rest @ self.rates
 
     def take(self, step: Floats, dt: float) -> None:
-        self.rates = self._old @ self.rates + self._new * step
+        self.before, self.rates = self.rates, self._old @ self.rates + self._new * step

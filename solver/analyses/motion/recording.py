@@ -29,6 +29,7 @@ class Recorder:
         self._cut = np.divmod(np.array([miss.argmin() for miss in misses], dtype=int), 2)
         self._element, self._share = drawn_points(layout.frame, layout.bar)
         self._stride = -(-count // int(np.clip(_FILM_POINTS // len(self._element), 8, _FRAMES)))
+        self._accelerations: list[list[float]] = []  # the part that changes sign with each step, and the rest
         self.frames: list[tuple[float, Floats]] = []
 
     def take(self) -> None:
@@ -49,7 +50,23 @@ class Recorder:
             self.sections[row] = section_forces(stepper, *self._cut)
         if row % self._stride == 0:
             self.frames.append((stepper.time, stepper.u))
+            pair = np.array([[1, -1], [1, 1]]) @ [stepper.integrator.rates[1], stepper.integrator.before[1]]
+            self._accelerations.append([float(own @ (equations.mass @ own)) ** 0.5 for own in pair])
         self.count += 1
+
+    def gains_energy(self) -> bool:
+        """Far more than the work that has been done."""
+        kinetic, strain, work, _ = self.energies[self.count - 1].tolist()
+        return bool(kinetic + strain > 1.05 * work)
+
+    def has_blown_up(self) -> bool:
+        """Whether an acceleration that alternates from step to step has grown and grown, until it counts."""
+        alternating, steady = np.reshape(self._accelerations, (-1, 2)).T
+        peaks = np.array([own.max() for own in np.array_split(alternating, min(len(alternating), 15))])
+        growth = (
+            np.convolve(peaks[1:] > 3 * np.maximum.accumulate(peaks)[:-1], [1, 1]) if len(peaks) > 2 else np.zeros(1)
+        )
+        return bool(growth.max() == 2 and peaks.max() > 0.05 * steady.max())
 
     def all_reactions(self) -> Floats:
         stepper, equations = self._stepper, self._stepper.equations

@@ -17,7 +17,11 @@ from solver.analyses.unstable import describe_motion
 from solver.model.errors import NoAnswerError, coordinates
 
 _INSTANT = 1e-3  # of a time step
+_TRIES_A_STEP = 30  # on average
+BLOWN_UP = "Newmark's rule became unstable, and fed energy into vibrations that the time step cannot resolve."
 _CAUSES = {
+    "blown": f"{BLOWN_UP} Set 'integrator' to generalized_alpha.",
+    "slow": "step after step has to be halved many times. Take a shorter 'dt'.",
     "unstable": "the structure loses its stability there. Add a small sideways load, or set 'inertia' to true.",
     "snap": "the structure snaps there, to a state far away. To follow that, set 'inertia' to true.",
     "lost": "no equilibrium is found. Look for a snap, a mechanism that locks, or a jump in a prescribed motion.",
@@ -50,6 +54,7 @@ def equations_for(elastic: Elastic, load_set: LoadSet, settings: Settings) -> Eq
 def run(stepper: Stepper, recorder: Recorder, settings: Settings, report: Reporter) -> str | None:
     """Returns why it stopped, if it did."""
     equations, end, told = stepper.equations, float(settings.times[-1]), -np.inf
+    is_newmark = settings.has_inertia and settings.radius is None
     try:
         _start(stepper, settings)
     except StalledError as error:
@@ -64,8 +69,11 @@ def run(stepper: Stepper, recorder: Recorder, settings: Settings, report: Report
             if monotonic() > told + 0.1:
                 report(stepper.time / end, f"Load '{equations.name}': {stepper.time:.4g} of {end:g} s")
                 told = monotonic()
+            stepper.most_tries += _TRIES_A_STEP
             stepper.advance(time, equations.loads.levels(time), settings.has_inertia)
             recorder.take()
+            if is_newmark and recorder.count % 20 == 0 and recorder.gains_energy() and recorder.has_blown_up():
+                raise StalledError("blown")
     except StalledError as error:
         equations.residual(stepper.u, stepper.strains(stepper.levels))
         if stepper.time > recorder.times[recorder.count - 1]:
@@ -114,7 +122,7 @@ def _jerk(stepper: Stepper, dt: float) -> None:
 
 def _cause(error: StalledError, stepper: Stepper) -> str:
     if error.args[0] != "left":
-        return _CAUSES[error.args[0]]
+        return _CAUSES["lost" if error.args[0] == "snap" and not stepper.sign else error.args[0]]
     runner, layout = error.args[1], stepper.equations.layout
     place = layout.frame.xyz[runner.node] + stepper.u[3 * runner.node :][:2] @ layout.plane[:2, :3]
     bar = layout.frame.bar_names[layout.bar[runner.guide.elements[runner.index]]]

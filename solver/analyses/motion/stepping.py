@@ -7,12 +7,12 @@ from solver.analyses.motion.integrators import Static
 from solver.model.arrays import Floats
 
 _RESIDUAL, _ROUND_OFF, _CORRECTION = 1e-7, 1e-14, 1e-6
-_MOST_ITERATIONS, _MOST_HALVINGS = 12, 12
+_MOST_ITERATIONS, _MOST_HALVINGS, _MOST_TRIES = 12, 12, 5000
 _MOST_TURN, _MOST_JUMP = 0.5, 0.05  # in one step: in radians, and of the frame's size
 
 
 class StalledError(Exception):
-    """Its arguments are the cause ("lost", "unstable", "snap" or "left") and, for the last, the slider."""
+    """Its arguments are a word for the cause and, if a slider has left its path, that slider."""
 
 
 class Stepper:
@@ -22,7 +22,7 @@ class Stepper:
     _applied: Floats
     _strained: Floats
     felt: Floats
-    _trend: Floats
+    levels: Floats
 
     def __init__(self, equations: Equations, damping: float) -> None:
         self.equations, size = equations, equations.layout.size
@@ -37,6 +37,7 @@ class Stepper:
         self._moved, self._lengths = equations.loads.moved[:, self._held], equations.arm * equations.is_place
         self._turns = np.flatnonzero(equations.layout.is_turn & equations.is_place)
         self._has_ties = bool(equations.runners or len(equations.ties.row))
+        self.tries, self.most_tries = 0, _MOST_TRIES  # of steps and half steps, so that no run crawls on for ever
         self.sign = 0  # of the determinant while the structure is stable; 0 where that is not watched
         self.restart(0.0)
 
@@ -47,6 +48,9 @@ class Stepper:
 
     def advance(self, time: float, levels: Floats, in_between: bool, depth: int = 0) -> None:
         """With `in_between`, a half step takes its loads from their histories, else from the mean of both ends."""
+        self.tries += 1
+        if self.tries > self.most_tries:
+            raise StalledError("slow")
         states = [(runner.step, runner.caught) for runner in self.equations.runners]
         try:
             self._step(time, levels)
@@ -88,7 +92,7 @@ class Stepper:
         self._stiffening = [group.force for _, group in equations.groups]
         self._account(step, applied, strains, dt)
         rate = step * equations.is_place / dt
-        self._trend = np.array([rate, (rate - self._trend[0]) / (dt + self._dt) if self._dt else 0 * rate])
+        self._trend[:] = np.array([rate, (rate - self._trend[0]) / (dt + self._dt) if self._dt else 0 * rate])
         self.time, self.levels, self._dt = time, levels, dt
 
     def _newton(self, step: Floats, factor: float, side: Floats, strains: Floats | None) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from solver.analyses.collapse.strength import Strength
 from solver.analyses.collapse.worst import worst_sections
 from solver.analyses.elastic import scope
 from solver.analyses.elastic.equilibrium import balance, checked_imbalance
+from solver.analyses.elastic.meshing import overloaded_struts
 from solver.analyses.elastic.structure import Elastic
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.progress import Reporter
@@ -135,8 +136,5 @@ def _result(record: Record, peak: Step, final: int, load_set: LoadSet) -> Pushov
 
 
 def _struts(peak: Step, name: str) -> list[str]:
-    applied = peak.state.applied
-    bars, segments = applied.elastic.frame, applied.segments
-    push = -peak.state.cubics()[segments.first, N, 0] * ~bars.is_beam
-    names = [bars.bar_names[bar] for bar in np.flatnonzero(push > applied.elastic.euler)]
+    names = overloaded_struts(peak.state)
     return [f"Load '{name}': truss bars {some(names)} would buckle between their ends before the peak."] * bool(names)
