@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from dxfbridge.layers import Layers
 from dxfbridge.log import Log
 from dxfbridge.skeleton import Skeleton
-from solver.model.errors import coordinates, counted
+from solver.model.errors import coordinates, counted, some
 from solver.model.gaps import gaps
 
 
@@ -15,6 +16,19 @@ def report_mending(skeleton: Skeleton, properties: dict[str, dict[str, object]],
     _report_repeats(skeleton, properties, log)
     _report_joins(skeleton, log)
     _report_gaps(skeleton, log)
+
+
+def report_left_out(skeleton: Skeleton, layers: Layers, log: Log) -> None:
+    """Lines from node to node on a layer with no meaning are likely to be members, such as braces."""
+    frame, names = skeleton.frame, []
+    for name in (name for name in layers.with_role("none") if name.upper() != "DEFPOINTS"):
+        ends = np.reshape([item.points for item in layers.visible[name] if item.kind == "line"], (-1, 2, 3))
+        distance, node = frame.node_tree.query(ends) if len(ends) else (np.ones((0, 2)), np.zeros((0, 2), dtype=int))
+        is_new = ~np.isin(np.sort(node) @ [1, 1j], np.sort(frame.bars) @ [1, 1j]) & (node[:, 0] != node[:, 1])
+        names += [name] * bool(2 * ((distance <= skeleton.scale.tolerance).all(axis=1) & is_new).sum() > len(ends))
+    if names:
+        text = f"Lines on layers {some(names)} run between nodes of the structure, but were not read as members."
+        log.add("warning", "left-out", f"{text} If they are, name them with --layers or in a mapping file.")
 
 
 def _report_vanished(skeleton: Skeleton, log: Log) -> None:

@@ -18,7 +18,7 @@ from dxfbridge.items import Item
 from dxfbridge.layers import Layers
 from dxfbridge.log import Log
 from dxfbridge.mapping import Mapping
-from dxfbridge.mending_report import report_mending
+from dxfbridge.mending_report import report_left_out, report_mending
 from dxfbridge.notes import read_notes
 from dxfbridge.plain_lines import PlainLines
 from dxfbridge.scale import Scale, choose_scale
@@ -123,6 +123,7 @@ class _Interpreter:
         skeleton = skeleton.cut_at([place for place, _ in drawn] + marked + [each.place for each in sliders])
         skeleton, pins = place_hinges(skeleton, layers.items(layers.with_role("hinges")), log)
         report_mending(skeleton, properties, log)
+        report_left_out(skeleton, layers, log)
 
         supports = [(skeleton.node_at(place), {"fixed": kind}) for place, kind in drawn]
         for selection in ruled_supports:

@@ -3,17 +3,20 @@
 import json
 from collections import Counter
 
+import numpy as np
+
+from dxfbridge.items import STROKES
 from dxfbridge.mapping import FORMAT
 from dxfbridge.reader import DrawingReading
 
-_EXAMPLES = """
+_SUPPORT = """
 # [[supports]]
-# layers = "Fix"        # points, circles, blocks or symbols; or: where = { y = 0 }
-# fixed = "pinned"      # "fixed", "roller", or a list such as ["ux", "uy"]
-
+# {}
+# fixed = "pinned"      # "fixed", "roller", or a list such as ["ux", "uy"]"""
+_LOAD = """
 # [[loads]]
-# where = { y = 3 }     # in the drawing's coordinates; a range is [from, to]
-# qy = -10              # kN/m on the members selected; fx, fy, mz and so on go to the nodes
+# where = {{ {0} = {1:.8g} }}    # in the drawing's coordinates; a range is [from, to]. Or: layers = "..."
+# q{0} = -10              # kN/m on the members selected; fx, fy, mz and so on go to the nodes
 
 # [sections.frame]
 # Mp = 120              # kN·m
@@ -38,7 +41,24 @@ def starter_mapping(reading: DrawingReading) -> str:
         lines += ["", "[[members]]", f"layers = {_quoted(name)}"]
         examples = {"section": "IPE300", "material": "S275", "kind": "beam"}
         lines += [f"# {key} = {_quoted(bar.get(key, example))}" for key, example in examples.items()]
-    return "\n".join(lines) + "\n" + _EXAMPLES
+    others = [name for name, own in layers.meaning.items() if own.role == "none" and name not in layers.member_layers]
+    for name in (name for name in others if any(item.kind in STROKES for item in layers.visible[name])):
+        lines += ["", "# [[members]]  # not read as members now", f"# layers = {_quoted(name)}", '# section = "IPE300"']
+    points, up = (
+        np.reshape(list(reading.model.nodes.values()) or [0, 0, 0], (-1, 3)) / reading.to_model,
+        reading.model.up.lower(),
+    )
+    ranges = dict(zip("xyz", zip(points.min(axis=0), points.max(axis=0), strict=True), strict=True))
+    lines += [
+        "",
+        "# The members lie in " + ", ".join(f"{axis} = [{a:.8g}, {b:.8g}]" for axis, (a, b) in ranges.items()),
+    ]
+    unnamed = [f"layers = {_quoted(name)}" for name in layers.with_role("support") if not layers.meaning[name].support]
+    lines += map(
+        _SUPPORT.format,
+        unnamed or [f'where = {{ {up} = {ranges[up][0]:.8g} }}    # or: layers = "...", with points or symbols'],
+    )
+    return "\n".join([*lines, _LOAD.format(up, ranges[up][1])])
 
 
 def _quoted(text: str) -> str:

@@ -1,6 +1,8 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,25 @@ def test_the_mapping_example(cli):
     Path("m.toml").write_text(example("mapping.md", "toml"))
     run = cli("solve", ROOT / "samples" / "roof-truss.dxf", "--map", "m.toml", "--json")
     assert run.json["results"]["default"]["load_factor"] == pytest.approx(300 / (62.5 * 7.25**0.5))
+
+
+@pytest.mark.parametrize(("page", "folder"), [("tutorial-drawing.md", "."), ("tutorial-folder.md", "samples")])
+def test_a_tutorial(cli, page, folder):
+    shutil.copytree(ROOT / "samples", folder, dirs_exist_ok=True)
+    blocks = re.findall(r"```(sh|toml)\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
+    for language, text in blocks:
+        if language == "toml":
+            Path("mine.toml").write_text(text)
+        for words in map(shlex.split, text.splitlines() if language == "sh" else ()):
+            run = cli(*words[1:])
+            assert run.status == 0, run.err
+    assert len(blocks) > 3 and "Wrote" in run.out
+
+
+def test_the_commands_of_the_readme(cli):
+    shutil.copytree(ROOT / "samples", "samples")
+    commands = re.findall(r"^rotula ((?:solve|check).*?)(?:#.*)?$", PAGES[0].read_text(encoding="utf-8"), re.M)
+    assert len(commands) > 1 and [cli(*shlex.split(command)).status for command in commands] == [0] * len(commands)
 
 
 def test_the_public_names_are_the_listed_ones():

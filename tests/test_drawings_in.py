@@ -359,3 +359,21 @@ def test_plain_lines_read_as_they_would_through_ezdxf(monkeypatch):
     quick = rotula.read("d.dxf")
     monkeypatch.setattr(plain_lines, "_HARMLESS", set())
     assert vars(quick) == vars(rotula.read("d.dxf")) and len(quick.bars) == 6
+
+
+@pytest.mark.parametrize(
+    "change", [lambda text: text.encode("utf-16"), lambda text: text.replace("\n", "  \n").encode()]
+)
+def test_a_drawing_that_went_through_a_text_editor(cli, change):
+    Path("e.dxf").write_bytes(change(Path(Drawing().portal().save()).read_text(encoding="utf-8")))
+    assert cli("solve", "e.dxf", "-o", "r.dxf").status == 0
+    assert collapse(rotula.read("r.dxf")).load_factor == pytest.approx(1.2)
+
+
+def test_braces_on_a_layer_with_no_meaning_are_pointed_out(cli):
+    drawing = Drawing().portal().line("diagonals", (0, 0), (6000, 3000)).line("grid", (0, -900), (0, 4000))
+    (warning,) = rotula.read(drawing.save()).warnings
+    assert "layers diagonals run between nodes" in warning
+    cli("check", "d.dxf", "-o", "m.toml")
+    starter = Path("m.toml").read_text(encoding="utf-8")
+    assert '# layers = "diagonals"' in starter and "x = [0, 6000], y = [0, 3000]" in starter

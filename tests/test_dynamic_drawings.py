@@ -166,7 +166,10 @@ def test_a_history_as_people_save_it(text):
     assert parse_history(text) == [(0, 0), (0.5, -1.5)]
 
 
-@pytest.mark.parametrize("text", ["0,0\n0,5,1,5", "0;0\n1;x", "0;0\n1", "1;0\n0;1", "0;0\nx;1", "O;0\n1;1"])
+@pytest.mark.parametrize(
+    "text",
+    ["0,0\n0,5,1,5", "0;0\n1;x", "0;0\n1", "1;0\n0;1", "0;0\nx;1", "O;0\n1;1", "#REF!,0\n1,1", '0.5,0\n"1,200",1'],
+)
 def test_a_faulty_history_is_refused_with_its_line(text):
     with pytest.raises(rotula.InputError, match=r"line [12]"):
         parse_history(text)

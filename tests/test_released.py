@@ -17,7 +17,7 @@ def holds(found, kept):
         return all(key in found and holds(found[key], value) for key, value in kept.items())
     if isinstance(kept, list):
         return len(found) == len(kept) and all(map(holds, found, kept))
-    return found == pytest.approx(kept, rel=1e-9, abs=1e-12)
+    return found == (pytest.approx(kept, rel=1e-9, abs=1e-12) if isinstance(kept, float) else kept)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

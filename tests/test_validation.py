@@ -3,11 +3,10 @@
 import json
 import math
 import shutil
-from functools import reduce
 
-import numpy as np
 import pytest
 from helpers import CASES, PUBLIC
+from reference import measured
 
 EXPECTATIONS = sorted(CASES.rglob("*.expect.json")) + sorted(PUBLIC.glob("real/*.expect.json"))
 
@@ -28,14 +27,7 @@ def test_case(file, cli, tmp_path):
     if "warns" in case:
         assert any(word in " ".join(run.json["warnings"]) for word in case["warns"])
     for rule in case.get("expect", []):
-        found = reduce(
-            lambda data, key: data[int(key) if isinstance(data, list) else key], rule["path"].split("/"), run.json
-        )
-        if "time" in rule:
-            times = run.json["results"][rule["path"].split("/")[1]]["time"]
-            found = np.interp(rule["time"], times, found, left=np.nan)
-        found = {"min": min, "max": max}[rule["stat"]](found) if "stat" in rule else found
-        found = abs(found) if rule.get("magnitude") else found
+        found = measured(run.json, rule)
         if "points" in rule:
             distances = [[math.dist(point, item["xyz"]) for item in found] for point in rule["points"]]
             assert max(map(min, distances + list(zip(*distances, strict=True)))) <= rule["abs"]

@@ -14,21 +14,27 @@ Points = list[tuple[float, float]]
 
 
 def parse_history(text: str, has_headings: bool = True) -> Points:
-    """A time and a factor to a line. Lines of words before them are headings, and `#` starts a comment."""
+    """A time and a factor to a line. Lines of words before them are headings, and `# ` starts a comment."""
     lines = [
-        (number, line.partition("#")[0].replace("−", "-").strip()) for number, line in enumerate(text.split("\n"), 1)
+        (number, re.sub(r"(^|\s)#(\s.*|$)", "", line).replace("−", "-").strip())
+        for number, line in enumerate(text.split("\n"), 1)
     ]
     lines = [(number, line) for number, line in lines if line.strip(",;\"' \t")]
     if len(lines) > _MOST_POINTS:
         raise InputError(f"a history may have {_MOST_POINTS:,} points at most. Keep fewer.")
     points: Points = []
+    marks: set[str] = set()
     for number, line in lines:
-        fields = _fields(line)
+        written = _fields(line)
+        fields = [field.replace(",", ".") for field in written]
         is_data = re.match(r"\W*\d", line) or (len(fields) == 2 and _NUMBER.fullmatch(fields[1]))
         if has_headings and not points and not is_data:
             continue
         if len(fields) != 2 or not all(map(_NUMBER.fullmatch, fields)):
             raise InputError(f"line {number}: write a time and a factor, such as 0.5; 1.2, in place of '{line[:40]}'.")
+        marks |= {mark for field in written for mark in ",." if mark in field}
+        if len(marks) > 1:
+            raise InputError(f"line {number}: the file has both decimal points and commas in its numbers. Keep to one.")
         if points and float(fields[0]) < points[-1][0]:
             raise InputError(f"line {number}: the time runs backward. Put the rows in order of time.")
         points.append((float(fields[0]), float(fields[1])))
@@ -45,7 +51,7 @@ def _fields(line: str) -> list[str]:
         fields = re.split(r"[;\s]+", line)
     else:
         fields = line.split(",")
-    return [field.strip().replace(",", ".") for field in fields if field.strip(", ")]
+    return [field.strip() for field in fields if field.strip(", ")]
 
 
 def read_history(path: Path) -> Points:
