@@ -324,6 +324,7 @@ def test_a_bead_comes_to_rest_in_a_corner():
     run = solve_ivp(lambda t, y: [y[1], G / math.sqrt(5) - 5 * y[1]], (0, 1), [0, 0], rtol=1e-8).y[0, -1]
     assert result["history"]["S"]["ux"][100] == pytest.approx(run * 2 / math.sqrt(5), rel=2e-3)
     assert [result["displacements"]["S"][key] for key in ("ux", "uy")] == pytest.approx([1, -0.5], abs=5e-3)
+    assert result["history"]["S"]["ux"][250:] == pytest.approx([1] * 351, abs=1e-3)
 
 
 def test_a_slider_that_leaves_its_path_stops_the_run_and_keeps_it(cli):

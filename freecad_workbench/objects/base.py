@@ -1,6 +1,6 @@
 """What all our objects share. Every value lives in a property; a proxy holds nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import FreeCAD as App
@@ -36,6 +36,14 @@ def is_busy(obj: Object) -> bool:
     return bool(obj.Document.Restoring or obj.Document.Transacting or "Restore" in obj.State)
 
 
+def _offer(obj: Object, name: str, choices: Sequence[str]) -> None:
+    offered, chosen = obj.getEnumerationsOfProperty(name) or [], getattr(obj, name)
+    if not set(choices) <= set(offered):
+        setattr(obj, name, list(dict.fromkeys([*choices, *offered])))
+        if chosen:
+            setattr(obj, name, chosen)
+
+
 class Stateless:
     def dumps(self) -> None:
         return None
@@ -63,21 +71,28 @@ class Proxy(Stateless):
             obj.addProperty("App::PropertyString", cls.naming, cls.kind, "Its name in model files and results")
             setattr(obj, cls.naming, name)
             obj.Label = f"{cls.kind} {name}"
-        for heading, fields in cls.fields.items():
-            for field in fields:
-                for each in field.properties():
-                    obj.addProperty(f"App::Property{each.type}", each.name, heading, field.tip)
-                    if each.choices:
-                        setattr(obj, each.name, list(each.choices))
-        for flag, shown in cls.shows.items():
-            setattr(obj.addProperty("App::PropertyBool", flag, "Display", "", OUTPUT), flag, shown)
-        if cls.keeps_zeros:
-            obj.addProperty("App::PropertyStringList", "Zeros", "Rotula", "Keys whose zero is meant", HIDDEN)
         proxy = cls()
+        proxy.complete(obj)
         proxy.set_up(obj)
         obj.Proxy = proxy
         proxy.onDocumentRestored(obj)
         return obj
+
+    def complete(self, obj: Object) -> None:
+        """Adds the properties and choices that it lacks, as an object of an earlier version does."""
+        present = set(obj.PropertiesList)
+        for heading, fields in self.fields.items():
+            for field in fields:
+                for each in field.properties():
+                    if each.name not in present:
+                        obj.addProperty(f"App::Property{each.type}", each.name, heading, field.tip)
+                    if each.choices:
+                        _offer(obj, each.name, each.choices)
+        for flag, shown in self.shows.items():
+            if flag not in present:
+                setattr(obj.addProperty("App::PropertyBool", flag, "Display", "", OUTPUT), flag, shown)
+        if self.keeps_zeros and "Zeros" not in present:
+            obj.addProperty("App::PropertyStringList", "Zeros", "Rotula", "Keys whose zero is meant", HIDDEN)
 
     def set_up(self, obj: Object) -> None:
         """Adds the properties that are no fields."""
@@ -117,6 +132,7 @@ class Proxy(Stateless):
 
     def onDocumentRestored(self, obj: Object) -> None:
         """A file that was made without the window has no view providers."""
+        self.complete(obj)
         if App.GuiUp:
             from freecad_workbench.views.providers import attach
 

@@ -107,7 +107,7 @@ class Job:
         """Waits for the end. Raises what the job raised."""
         status = self._process.wait()
         if not (self.folder / "answer.json").exists():
-            last = (self.folder / "log.txt").read_text(errors="replace").strip()[-300:]
+            last = (self.folder / "log.txt").read_text(errors="replace").strip().rpartition("\n")[2][-300:]
             raise InputError(f"FreeCAD stopped with status {status} before it had finished. Its last words: {last}")
         found = json.loads((self.folder / "answer.json").read_text(encoding="utf-8"))
         if "error" in found:

@@ -190,3 +190,17 @@ def test_a_document_from_a_newer_version_is_refused(document):
     rt.draw_bars(document, [V(), V(1000, 0, 0)])[0].RotulaFormat = 2
     with pytest.raises(rotula.InputError, match="newer Rotula"):
         rt.to_model(document)
+
+
+def test_an_object_of_an_earlier_version_gains_what_it_lacks(document, tmp_path):
+    rt.from_model(document, rotula.read(CASES / "linear" / "grillage.json"))
+    (analysis,) = of_kind(document, "Analysis")
+    wanted = to_dict(read_model(document))
+    analysis.removeProperty("RecordForces")
+    analysis.Type = ["default", "collapse", "linear"]
+    analysis.Type = "linear"
+    document.saveAs(str(tmp_path / "old.FCStd"))
+    App.closeDocument(document.Name)
+    opened = App.openDocument(str(tmp_path / "old.FCStd"))
+    assert to_dict(read_model(opened)) == wanted
+    assert "motion" in of_kind(opened, "Analysis")[0].getEnumerationsOfProperty("Type")

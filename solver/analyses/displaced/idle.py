@@ -93,5 +93,6 @@ class Idle:
             if 1 < len(group) <= _MOST_TOGETHER:
                 motions = linalg.eigh(square[group][:, group].toarray(), subset_by_value=(-1.0, 10 * _NONE))[1]
                 if motions.size:
+                    motions *= np.linspace(0.999, 1, len(group))[:, None]  # so that round-off decides no tie
                     found.append(group[linalg.qr(motions.T, mode="r", pivoting=True)[1][: motions.shape[1]]])
         return unknowns[np.concatenate(found)]

@@ -166,7 +166,7 @@ def _caveats(result: Motion, stepper: Stepper, recorder: Recorder, settings: Set
     found = []
     if result.energy_error > _MOST_ENERGY_ERROR:
         cause = (
-            "Take a shorter 'dt', and look for a jump or a kink in a prescribed motion"
+            "Take a shorter 'dt', and look for a blow: a kink in a prescribed motion, or a slider at a corner"
             if settings.has_inertia
             else "Take a shorter 'dt'; if that does not help, the structure snaps"
         )

@@ -14,6 +14,7 @@ from solver.model.parts import Slider
 
 _PLACE, _FORCES = 15, slice(16, 19)  # after the node's three freedoms and the element's twelve
 _REACH, _PAST_END = 1e-5, 1e-4  # of the frame's size
+_SHARP = 0.1  # radians
 _SHAPES = np.array(
     [np.pad(np.polynomial.polynomial.polyder(LAGRANGE, order), ((0, order), (0, 0))) for order in range(3)]
 )
@@ -99,6 +100,11 @@ class Runner:
 
     def place(self, u: Floats) -> float:
         return self._origin + float(u[self.own[0]])
+
+    def has_rounded(self, step: int) -> bool:
+        """Whether it has met a sharp corner since it was on that element."""
+        corners, passed = self.guide.corners, range(min(step, self.step - self.caught), max(step, self.step))
+        return any(abs(corners[each % len(corners)]) > _SHARP for each in passed)
 
     def has_left(self, u: Floats) -> bool:
         half = self.guide.starts[-1] / 2

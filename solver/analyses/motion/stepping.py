@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.analyses.motion.equations import Equations
-from solver.analyses.motion.integrators import Static
+from solver.analyses.motion.integrators import GeneralizedAlpha, Static
 from solver.model.arrays import Floats
 
 _RESIDUAL, _ROUND_OFF, _CORRECTION = 1e-7, 1e-14, 1e-6
@@ -38,6 +38,7 @@ class Stepper:
         self._turns = np.flatnonzero(equations.layout.is_turn & equations.is_place)
         self._has_ties = bool(equations.runners or len(equations.ties.row))
         self.tries, self.most_tries = 0, _MOST_TRIES  # of steps and half steps, so that no run crawls on for ever
+        self._struck: set[int] = set()  # the nodes of sliders that met a corner in the last step
         self.sign = 0  # of the determinant while the structure is stable; 0 where that is not watched
         self.restart(0.0)
 
@@ -78,6 +79,7 @@ class Stepper:
         equations, dt = self.equations, time - self.time
         foreseen = np.array([dt, dt * (dt + self._dt)]) @ self._trend if dt < 2.1 * self._dt else 0 * self.u
         foreseen[self._held] = levels @ self._moved - self.u[self._held]
+        before = [runner.step for runner in equations.runners]
         (factor, rest), applied, strains = (
             self.integrator.terms(dt),
             levels @ equations.loads.forces,
@@ -92,8 +94,18 @@ class Stepper:
         self._stiffening = [group.force for _, group in equations.groups]
         self._account(step, applied, strains, dt)
         rate = step * equations.is_place / dt
+        self._calm(before, rate)
         self._trend[:] = np.array([rate, (rate - self._trend[0]) / (dt + self._dt) if self._dt else 0 * rate])
         self.time, self.levels, self._dt = time, levels, dt
+
+    def _calm(self, before: list[int], rate: Floats) -> None:
+        """A corner strikes its slider. Left in the acceleration, the blow would ring on and throw the slider about."""
+        runners = self.equations.runners
+        struck = {runner.node for runner, step in zip(runners, before, strict=True) if runner.has_rounded(step)}
+        for node in (struck | self._struck) if isinstance(self.integrator, GeneralizedAlpha) else ():
+            own = slice(3 * node, 3 * node + 2)
+            self.integrator.rates[0, own], self.integrator.rates[1:, own] = rate[own], 0.0
+        self._struck = struck
 
     def _newton(self, step: Floats, factor: float, side: Floats, strains: Floats | None) -> tuple[Floats, Floats]:
         """The forces that stiffen the tangent are those that were foreseen, without the false stretch of a turn."""
