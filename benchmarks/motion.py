@@ -65,7 +65,7 @@ def peer(model: Data, count: int) -> list[list[float]]:
 
 
 def divided(model: Data, count: int) -> Data:
-    """Newmark's rule blows up on a fine mesh."""
+    """With the peer's integrator. Newmark's rule rings, and blows up on a fine mesh."""
     bars = {name: bar | {"divisions": count} for name, bar in model["bars"].items()}
     return model | {
         "bars": bars,
@@ -74,26 +74,21 @@ def divided(model: Data, count: int) -> Data:
 
 
 def main(folder: Path) -> None:
-    from timing import HEAD, in_turn, require_same, row, solving
+    from timing import HEAD, in_turn, row, solving
 
     model = json.loads(CASE.read_text())
-    finer = [solving(saved(divided(model, count), folder / f"{count}.json")) for count in (5, 50, 500)]
-    ours, theirs, five, fifty, finest = in_turn(solving(CASE), (__file__, 20), *finer, runs=2)
+    meshes = [solving(saved(divided(model, count), folder / f"{count}.json")) for count in (2, 5, 50, 500)]
+    two, five, fifty, finest, *peers = in_turn(*meshes, (__file__, 20), (__file__, 40), runs=2)
     exact, own = (
         list(zip(*(each.json["results"]["default"]["history"]["tip"][key] for key in ("ux", "uy")), strict=True))
-        for each in (fifty, ours)
+        for each in (fifty, two)
     )
-    errors = [max(map(math.dist, exact, path)) for path in (own, [point[1:] for point in theirs.json])]
-    require_same(10 + errors[1], 10, 1e-3)
-    if errors[0] > errors[1]:
-        sys.exit(f"Rotula is the less accurate: {errors}.")
     print(HEAD)
-    row(
-        f"spin-up, 5 elements (within {1e3 * errors[0]:.2g} mm)",
-        ours,
-        f"Exudyn, 20 elements (within {1e3 * errors[1]:.2g} mm)",
-        theirs,
-    )
+    for count, theirs in zip((20, 40), peers, strict=True):
+        errors = [1e3 * max(map(math.dist, exact, path)) for path in (own, [point[1:] for point in theirs.json])]
+        if max(errors) > 1:
+            sys.exit(f"The tips differ by {errors} mm.")
+        row(f"spin-up, 2 elements ({errors[0]:.2g} mm)", two, f"Exudyn, {count} elements ({errors[1]:.2g} mm)", theirs)
     row("spin-up, 50 elements", fifty, "Rotula, 5 elements", five)
     row("spin-up, 500 elements", finest, "Rotula, 50 elements", fifty)
 

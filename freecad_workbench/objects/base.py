@@ -75,7 +75,7 @@ class Proxy(Stateless):
         proxy.complete(obj)
         proxy.set_up(obj)
         obj.Proxy = proxy
-        proxy.onDocumentRestored(obj)
+        _give_view(obj)
         return obj
 
     def complete(self, obj: Object) -> None:
@@ -131,9 +131,13 @@ class Proxy(Stateless):
                 obj.Label = label
 
     def onDocumentRestored(self, obj: Object) -> None:
-        """A file that was made without the window has no view providers."""
         self.complete(obj)
-        if App.GuiUp:
-            from freecad_workbench.views.providers import attach
+        _give_view(obj)
 
-            attach(obj)
+
+def _give_view(obj: Object) -> None:
+    """A file that was made without the window has no view providers."""
+    if App.GuiUp:
+        from freecad_workbench.views.providers import attach
+
+        attach(obj)
