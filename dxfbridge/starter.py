@@ -44,10 +44,8 @@ def starter_mapping(reading: DrawingReading) -> str:
     others = [name for name, own in layers.meaning.items() if own.role == "none" and name not in layers.member_layers]
     for name in (name for name in others if any(item.kind in STROKES for item in layers.visible[name])):
         lines += ["", "# [[members]]  # not read as members now", f"# layers = {_quoted(name)}", '# section = "IPE300"']
-    points, up = (
-        np.reshape(list(reading.model.nodes.values()) or [0, 0, 0], (-1, 3)) / reading.to_model,
-        reading.model.up.lower(),
-    )
+    points = np.array(list(reading.model.nodes.values()) or [(0.0, 0.0, 0.0)]) / reading.to_model
+    up = reading.model.up.lower()
     ranges = dict(zip("xyz", zip(points.min(axis=0), points.max(axis=0), strict=True), strict=True))
     lines += [
         "",
