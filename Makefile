@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
+PYTEST := -m pytest -n 2 --dist worksteal
 SOLVER_TESTS := validation collapse space_collapse linear stability nonlinear vibration motion sections dynamic_drawings
 
 .PHONY: demo programs test test-installed test-oldest lint schema bench
@@ -29,11 +30,14 @@ programs:
 		|| { $(AS_ROOT) apt-get update -qq && $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
 			freecad python3-scipy xvfb xauth xdotool calculix-ccx chromium >/dev/null; }
 
+# The tests fill the cores themselves.
+test test-oldest: export OPENBLAS_NUM_THREADS := 1
+
 test: $(VENV)/installed-dev programs
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python $(PYTEST)
 
 # From the last commit, not from the working tree.
-test-installed: $(VENV)/installed programs
+test-installed: $(VENV)/installed-dev programs
 	$(BIN)/python .ci/installed.py
 
 build/oldest/installed: pyproject.toml
@@ -43,7 +47,7 @@ build/oldest/installed: pyproject.toml
 	touch $@
 
 test-oldest: build/oldest/installed
-	build/oldest/bin/python -m pytest -n 2 $(addprefix tests/test_,$(addsuffix .py,$(SOLVER_TESTS)))
+	build/oldest/bin/python $(PYTEST) $(addprefix tests/test_,$(addsuffix .py,$(SOLVER_TESTS)))
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

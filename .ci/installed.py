@@ -23,7 +23,7 @@ def run(*command: object, folder: Path) -> str:
 def try_out(source: object, folder: Path) -> None:
     venv.create(folder / "python", with_pip=True)
     programs = folder / "python" / ("Scripts" if os.name == "nt" else "bin")
-    run(programs / "python", "-m", "pip", "install", "--quiet", source, folder=folder)
+    run(programs / "python", "-m", "pip", "install", "--quiet", "--no-compile", source, folder=folder)
     drawing = shutil.copy(ROOT / "samples" / "portal.dxf", folder / "pórtico nº 1.dxf")
     outputs = ("-o", "relatório.html", "-o", "pórtico.FCStd", "--json")
     result = json.loads(run(programs / "rotula", "solve", drawing, *outputs, folder=folder))
