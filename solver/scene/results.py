@@ -58,7 +58,9 @@ def _scene(
     if around and sum(not each.is_stage for each in every) > 1:
         others = [each.name for each in every if each is not own and not each.is_stage]
         lines.append((f"On layers of their own: {some(others)}.", 1.0))
-    remarks = ["Loads are shown per length of bar, and before any load factor."] * (around is None)
+    remarks = ["Loads are shown per length of bar, and before any load factor."] * (
+        around is None and bool(own.factors)
+    )
     remarks += scale_remark(own, scale)
     if weight := self_weight(sheet, own.factors):
         remarks.append(f"Self weight times {figure(weight)} is included.")
