@@ -8,11 +8,10 @@ from typing import Any
 from solver.analyses.elastic import scope
 from solver.analyses.elastic.modes import Modes, buckling_modes
 from solver.analyses.progress import Reporter
-from solver.analyses.result import Exhibit, LoadResult, for_load, frozen, rows
+from solver.analyses.result import Exhibit, LoadResult, by_node, for_load, frozen
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
 from solver.model.errors import InputError, NoAnswerError, counted, some
-from solver.model.freedoms import FREEDOMS
 from solver.model.model import Model
 from solver.model.units import Units
 
@@ -32,7 +31,7 @@ class Buckling(LoadResult):
         return self.factors[0]
 
     def to_dict(self) -> dict[str, Any]:
-        shapes = [dict(zip(self.frame.node_names, rows(shape.nodes, FREEDOMS), strict=True)) for shape in self.shapes]
+        shapes = [by_node(self.frame, shape) for shape in self.shapes]
         return {"factors": list(self.factors), "shapes": shapes}
 
     def exhibits(self, name: str, units: Units) -> list[Exhibit]:

@@ -15,13 +15,12 @@ from solver.analyses.displaced.recovery import small_motion
 from solver.analyses.displaced.tracing import Tracer
 from solver.analyses.displaced.vibration import counts_for, vibration
 from solver.analyses.progress import Reporter
-from solver.analyses.result import Curve, Exhibit, LoadResult, for_load, frozen, rows
+from solver.analyses.result import Curve, Exhibit, FactorResult, by_node, for_load, frozen, rows
 from solver.mechanics.frame import Frame
 from solver.mechanics.masses import Masses, masses
 from solver.mechanics.shapes import Shape, unit_shape
 from solver.model.arrays import Floats
 from solver.model.errors import InputError, NoAnswerError
-from solver.model.freedoms import FREEDOMS
 from solver.model.model import Model
 from solver.model.units import Units
 
@@ -31,24 +30,19 @@ _MOST_STRAIN, _MOST_FACTOR = 0.2, 1e15
 
 
 @dataclass(frozen=True)
-class Critical(LoadResult):
-    load_factor: float
+class Critical(FactorResult):
     is_limit_point: bool  # else it is a bifurcation
     factors: Mapping[str, float]
     path: Floats = field(repr=False)  # rows of load factor and lowest frequency, in Hz
     frame: Frame = field(repr=False)
     shape: Shape = field(repr=False)
 
-    @property
-    def reserve(self) -> float:
-        return self.load_factor
-
     def to_dict(self) -> dict[str, Any]:
         return {
             "load_factor": self.load_factor,
             "kind": "limit point" if self.is_limit_point else "bifurcation",
             "path": rows(self.path, ("load_factor", "frequency")),
-            "shape": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
+            "shape": by_node(self.frame, self.shape),
         }
 
     def exhibits(self, name: str, units: Units) -> list[Exhibit]:

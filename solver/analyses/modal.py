@@ -20,13 +20,12 @@ from solver.analyses.displaced.tracing import Tracer
 from solver.analyses.displaced.vibration import Vibration, counts_for, suffices, vibration
 from solver.analyses.load_sets import LoadSet
 from solver.analyses.progress import Reporter
-from solver.analyses.result import Exhibit, LoadResult, Table, for_load, frozen, rows
+from solver.analyses.result import Exhibit, LoadResult, Table, by_node, for_load, frozen, rows
 from solver.mechanics.frame import Frame
 from solver.mechanics.masses import Masses, masses
 from solver.mechanics.shapes import Shape, unit_shape
 from solver.model.arrays import Flags, Floats, Ints, norm
 from solver.model.errors import InputError, NoAnswerError, counted, some
-from solver.model.freedoms import FREEDOMS
 from solver.model.model import Model
 from solver.model.units import Units
 
@@ -61,9 +60,7 @@ class Modal(LoadResult):
             "participation": rows(self.participation, "xyz"),
             "total_mass": self.total_mass,
             "cables": [list(names) for names in self.cables],
-            "shapes": [
-                dict(zip(self.frame.node_names, rows(each.nodes, FREEDOMS), strict=True)) for each in self.shapes
-            ],
+            "shapes": [by_node(self.frame, each) for each in self.shapes],
         }
 
     def exhibits(self, name: str, units: Units) -> list[Exhibit]:

@@ -11,7 +11,7 @@ from solver.analyses.displaced.recovery import response_fields
 from solver.analyses.displaced.tracing import Tracer
 from solver.analyses.elastic.response import Response
 from solver.analyses.progress import Reporter
-from solver.analyses.result import Curve, Exhibit, for_load, frozen, rows
+from solver.analyses.result import Curve, Exhibit, for_load, frozen, load_path
 from solver.model.arrays import Floats, norm
 from solver.model.errors import InputError, coordinates, some
 from solver.model.freedoms import FREEDOMS
@@ -42,8 +42,7 @@ class Nonlinear(Response):
         return {
             "load_factor": self.load_factor,
             "limit_load_factor": self.limit_load_factor,
-            "path": rows(self.path, ("displacement", "load_factor")),
-            "watched": dict(zip(("xyz", "direction"), (each.tolist() for each in self.watched), strict=True)),
+            **load_path(self.path, self.watched),
             **super().to_dict(),
         }
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from solver.analyses.envelope import envelope
 from solver.model.errors import NoAnswerError
-from solver.model.freedoms import INTERNAL_FORCES, NODE_LOADS
+from solver.model.freedoms import FREEDOMS, INTERNAL_FORCES, NODE_LOADS
 
 if TYPE_CHECKING:
     from solver.mechanics.frame import Frame
@@ -127,6 +127,17 @@ class LoadResult(ABC):
 
 
 @dataclass(frozen=True)
+class FactorResult(LoadResult):
+    """An answer that is a factor on the load."""
+
+    load_factor: float
+
+    @property
+    def reserve(self) -> float:
+        return self.load_factor
+
+
+@dataclass(frozen=True)
 class Result:
     analysis: str
     units: Units
@@ -168,6 +179,16 @@ def rows(values: Floats, names: Sequence[str]) -> list[dict[str, float]]:
             {a: g, b: h, c: i, d: j, e: k, f: m} for g, h, i, j, k, m in zip(*(values.T + 0.0).tolist(), strict=True)
         ]
     return list(map(dict, map(partial(zip, names), (values + 0.0).tolist())))
+
+
+def by_node(frame: Frame, shape: Shape) -> dict[str, dict[str, float]]:
+    return dict(zip(frame.node_names, rows(shape.nodes, FREEDOMS), strict=True))
+
+
+def load_path(path: Floats, watched: tuple[Floats, Floats]) -> dict[str, Any]:
+    """From rows of displacement and load factor, and the point and the direction of that displacement."""
+    xyz, direction = (each.tolist() for each in watched)
+    return {"path": rows(path, ("displacement", "load_factor")), "watched": {"xyz": xyz, "direction": direction}}
 
 
 def for_load(name: str) -> str:

@@ -21,7 +21,7 @@ from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import LoadSet, unapplied_loads
 from solver.analyses.progress import Reporter
 from solver.analyses.remarks import static_remarks, worded
-from solver.analyses.result import Exhibit, Forces, Hinge, LoadResult
+from solver.analyses.result import Exhibit, FactorResult, Forces, Hinge
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape, imported_shape
 from solver.model.arrays import Floats
@@ -35,8 +35,7 @@ _MOST_ROUNDS = 60
 
 
 @dataclass(frozen=True)
-class Shakedown(LoadResult):
-    load_factor: float
+class Shakedown(FactorResult):
     upper_bound: float
     elastic_limit: float
     governs: str
@@ -45,10 +44,6 @@ class Shakedown(LoadResult):
     frame: Frame = field(repr=False)
     shape: Shape = field(repr=False)
     forces: Forces = field(repr=False)
-
-    @property
-    def reserve(self) -> float:
-        return self.load_factor
 
     def to_dict(self) -> dict[str, Any]:
         found = {key: getattr(self, key) for key in ("load_factor", "upper_bound", "elastic_limit", "governs")}

@@ -8,10 +8,9 @@ import numpy as np
 from solver.analyses.elastic.structure import Applied, Elastic
 from solver.analyses.load_sets import load_sets, unapplied_loads
 from solver.mechanics import statics
-from solver.mechanics.flattening import left_out
+from solver.mechanics.flattening import left_out, require_none
 from solver.mechanics.rigidities import section_values
 from solver.mechanics.spans import MY, MZ, Field
-from solver.mechanics.system import System
 from solver.model.arrays import Floats
 from solver.model.errors import InputError
 from solver.model.model import Model
@@ -39,12 +38,11 @@ class LinearInput:
         self.frame, rigidities = self.elastic.frame, self.elastic.rigidities
         always = {"cables": self.frame.is_cable.any(), "sliders": model.sliders}
         always["unsymmetric sections"] = rigidities.compliance[:, MY, MZ].any()
-        for fault in (text for text, found in (always | dict(faults)).items() if found):
-            raise InputError(f"{target} cannot hold {fault}. Save a model file instead.")
-        sets, counts = load_sets(model, constant=False), np.ones(len(model.bars), dtype=int)
+        require_none(target, always | dict(faults))
+        sets = load_sets(model, constant=False)
         if not sets:
             raise InputError(f"{target} runs a linear analysis, and needs a load. Add one.")
-        system = System(self.frame, rigidities.compliance, self.elastic.restraints, self.elastic.ties, counts)
+        system = self.elastic.undivided
         self.loads = [self._plain(Applied(self.elastic, system, each.name, each.factors)) for each in sets]
         self.warnings = left_out(model, target, ("divisions",), supports=False) + unapplied_loads(model, sets)
         if model.histories:

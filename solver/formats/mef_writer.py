@@ -6,13 +6,13 @@ from solver.analyses.load_sets import load_sets
 from solver.formats.mef import is_rising, mass_unit
 from solver.formats.rows import line_of
 from solver.mechanics.axes import local_axes
-from solver.mechanics.flattening import left_out, with_simple_loads
+from solver.mechanics.flattening import left_out, require_none, with_simple_loads
 from solver.mechanics.frame import Frame
 from solver.mechanics.loading import loading
 from solver.mechanics.rigidities import rigidities, section_values
 from solver.mechanics.spans import MY, MZ
 from solver.model.arrays import Floats, dot
-from solver.model.errors import InputError, some
+from solver.model.errors import some
 from solver.model.freedoms import FREEDOMS
 from solver.model.loads import LineLoad
 from solver.model.materials import Material
@@ -72,8 +72,7 @@ def _require_plain(model: Model, compliance: Floats) -> None:
         ),
         "unsymmetric sections": compliance[:, MY, MZ].any(),
     }
-    for fault in (text for text, found in faults.items() if found):
-        raise InputError(f"{_TARGET} cannot hold {fault}. Save a model file instead.")
+    require_none(_TARGET, faults)
 
 
 def _material_and_section(model: Model, material: Material, compliance: Floats) -> tuple[list[float], list[float]]:

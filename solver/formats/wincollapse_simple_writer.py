@@ -2,10 +2,9 @@
 
 from solver.formats.rows import line_of
 from solver.formats.wincollapse_writer import only_load, warnings_of
-from solver.mechanics.flattening import with_simple_loads
+from solver.mechanics.flattening import require_none, with_simple_loads
 from solver.mechanics.frame import Frame
 from solver.mechanics.loading import loading
-from solver.model.errors import InputError
 from solver.model.model import Model
 
 _TARGET = "a simple WinCollapse file"
@@ -26,8 +25,7 @@ def dumps(model: Model) -> tuple[str, list[str]]:
         "distributed loads, self weight or moments": load.line_q.any() or load.nodal[:, 2:].any(),
         "a bar with no Mp": not all(strengths),
     }
-    for fault in (text for text, found in faults.items() if found):
-        raise InputError(f"{_TARGET} cannot hold {fault}. Try --to wincollapse, or save a model file.")
+    require_none(_TARGET, faults, "Try --to wincollapse, or save a model file.")
     rows: list[list[object]] = [[len(frame.xyz)]]
     for (name, point), force in zip(simple.nodes.items(), load.nodal, strict=True):
         held = simple.supports[name].fixed if name in simple.supports else ()

@@ -2,11 +2,8 @@
 
 import numpy as np
 
+from solver.mechanics import polynomials
 from solver.model.arrays import Floats
-
-
-def value(cubic: Floats, t: Floats) -> Floats:
-    return cubic[..., 0] + t * (cubic[..., 1] + t * (cubic[..., 2] + t * cubic[..., 3]))
 
 
 def curvature(cubic: Floats, t: Floats | float) -> Floats:
@@ -29,7 +26,7 @@ def candidates(cubic: Floats, start: Floats | float = 0.0, end: Floats | float =
     with np.errstate(all="ignore"):
         places = [np.full_like(a, -np.inf), np.full_like(a, np.inf), np.nan_to_num(half / a), np.nan_to_num(c / half)]
     t = np.stack([np.clip(place, start, end) for place in places], axis=-1)
-    return t, value(cubic[..., None, :], t)
+    return t, polynomials.value(cubic[..., None, :], t)
 
 
 def peak(cubic: Floats, start: Floats, end: Floats) -> Floats:

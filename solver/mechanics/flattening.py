@@ -1,7 +1,7 @@
 """A model restated in the simple terms of drawings and text formats."""
 
 import copy
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -58,3 +58,9 @@ def left_out(model: Model, target: str, bar_keys: Collection[str], supports: boo
     return [
         f"Left out, since {target} has no place for it: {what} {some(names)}." for what, names in lost.items() if names
     ]
+
+
+def require_none(target: str, faults: Mapping[str, object], mend: str = "Save a model file instead.") -> None:
+    """`faults` are things that the target cannot hold, each with whether the model has it."""
+    for fault in (text for text, found in faults.items() if found):
+        raise InputError(f"{target} cannot hold {fault}. {mend}")

@@ -8,7 +8,7 @@ import numpy as np
 from solver.mechanics import cubics
 from solver.mechanics.frame import Cuts, Frame
 from solver.mechanics.loading import Loading
-from solver.model.arrays import Floats, Ints, changes, expand
+from solver.model.arrays import Flags, Floats, Ints, changes, expand
 
 N, VY, VZ, T, MY, MZ = range(6)
 _JUMP = np.array([-1.0, 1.0, 1.0, -1.0, 1.0, -1.0])  # in each internal force, on passing a unit fx .. mz
@@ -32,6 +32,10 @@ class Segments:
 
     def distance(self, segment: Ints, t: Floats) -> Floats:
         return self.start[segment] + t * self.length[segment]
+
+    def is_bar_end(self, segment: Ints, t: Floats) -> Flags:
+        bar = self.bar[segment]
+        return ((t == 0) & (segment == self.first[bar])) | ((t == 1) & (segment == self.last[bar]))
 
     def integral(self, polynomials: Floats) -> Floats:
         """Of polynomials (segments, k, coefficients), along each bar from its start."""

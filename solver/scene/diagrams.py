@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from solver.mechanics import cubics
+from solver.mechanics import cubics, polynomials
 from solver.mechanics.spans import MY, MZ, VY, VZ, Field, N, T
 from solver.model.arrays import Floats, Ints, changes, dot, expand, norm
 from solver.model.units import FORCE, MOMENT, Dimension
@@ -119,7 +119,7 @@ def _sampled(sheet: Sheet, field: Field, force: int, shift: Floats) -> _Samples:
     else:  # up or to the left, whichever way the bar was drawn
         side = side * np.where(dot(side, sheet.view.up - 0.01 * sheet.view.right) < 0, -1.0, 1.0)[:, None]
     base = frame.point(bar, segments.distance(segment, t)) + shift
-    return _Samples(bar, base, cubics.value(cubic[segment], t), side, candidate)
+    return _Samples(bar, base, polynomials.value(cubic[segment], t), side, candidate)
 
 
 def _draw(sheet: Sheet, layer: str, samples: _Samples, scale: float) -> None:

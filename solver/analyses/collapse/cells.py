@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analyses.collapse.structure import Problem
-from solver.mechanics import cubics
+from solver.mechanics import cubics, polynomials
 from solver.model.arrays import Flags, Floats, Ints, changes, dot, expand
 
 _FIRST_STRETCHES = 4
@@ -88,7 +88,7 @@ def refined(problem: Problem, cells: Cells, rows: Rows, state: Floats, wanted: F
     slack = _slack(rows, state)
     (start, end), (low, high) = cells.stretch.T, cells.arc.T
     peak = cubics.peak(pressure, start, end)
-    point = cubics.value(state[cells.segment], peak[:, None])
+    point = polynomials.value(state[cells.segment], peak[:, None])
     facet = strength.each(bar, lambda surface, own: surface.facet(point[own]).astype(float))
 
     bend = np.maximum(-cubics.curvature(pressure, start), -cubics.curvature(pressure, end))

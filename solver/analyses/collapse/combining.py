@@ -137,9 +137,7 @@ class _Sections:
         nodal = len(structure.free)
         sizes = np.bincount(structure.frame.nodes.ravel(), minlength=len(structure.frame.xyz))[structure.free // 6]
         is_turn = structure.free % 6 >= 3
-        is_end = ((t == 0) & np.isin(segment, problem.segments.first)) | (
-            (t == 1) & np.isin(segment, problem.segments.last)
-        )
+        is_end = problem.segments.is_bar_end(segment, t)
         order: list[tuple[Any, str]] = [(count + row, "beam") for row in np.flatnonzero(~is_end)]
         order += [(row, "joint") for row in np.flatnonzero(is_turn & (sizes > 2))]
         order += [(row, "sway") for row in np.flatnonzero(~is_turn)] + [

@@ -7,7 +7,7 @@ import numpy as np
 from solver.analyses.collapse.cells import Cells, Rows
 from solver.analyses.collapse.structure import Problem
 from solver.analyses.collapse.trial import CONSTANT, GROWING, Trial
-from solver.mechanics import cubics, statics
+from solver.mechanics import polynomials, statics
 from solver.model.arrays import Floats, Ints, changes
 
 
@@ -33,7 +33,7 @@ def with_hinges(problem: Problem, motion: Floats, segment: Ints, t: Floats, flow
     strength, bar = problem.structure.strength, problem.segments.bar[segment]
     strain = flow / strength.capacity[bar]
     work = [
-        side @ motion + (cubics.value(strength.relative(bar, field.cubics[segment]), t[:, None]) * flow).sum()
+        side @ motion + (polynomials.value(strength.relative(bar, field.cubics[segment]), t[:, None]) * flow).sum()
         for side, field in zip(problem.sides, problem.fields, strict=True)
     ]
     dissipation = strength.each(bar, lambda surface, own: surface.dissipation(flow[own]))

@@ -5,17 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from solver.analyses.collapse.workings import in_words
-from solver.analyses.result import Exhibit, Forces, Hinge, LoadResult, for_load, rows
+from solver.analyses.result import Exhibit, FactorResult, Forces, Hinge, by_node, for_load
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
 from solver.model.errors import counted, some
-from solver.model.freedoms import FREEDOMS
 from solver.model.units import Units
 
 
 @dataclass(frozen=True)
-class Collapse(LoadResult):
-    load_factor: float
+class Collapse(FactorResult):
     lower_bound: float
     upper_bound: float
     hinges: tuple[Hinge, ...]
@@ -28,17 +26,13 @@ class Collapse(LoadResult):
     critical_factor: float | None = None  # of elastic buckling, where the stiffness is known
     mechanisms: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # where they were combined
 
-    @property
-    def reserve(self) -> float:
-        return self.load_factor
-
     def to_dict(self) -> dict[str, Any]:
         return {
             **{key: getattr(self, key) for key in ("load_factor", "lower_bound", "upper_bound", "critical_factor")},
             "hinges": [hinge.to_dict() for hinge in self.hinges],
             **({"mechanisms": list(self.mechanisms)} if self.mechanisms else {}),
             "slack": list(self.slack),
-            "mechanism": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
+            "mechanism": by_node(self.frame, self.shape),
             **self.forces.to_dict(self.frame),
         }
 

@@ -113,8 +113,7 @@ def _roughness(count: int) -> float:
 
 
 def _may_yield(problem: Problem, segment: Ints, t: Floats) -> Flags:
-    segments, bar = problem.segments, problem.segments.bar[segment]
-    is_end = ((t == 0) & (segment == segments.first[bar])) | ((t == 1) & (segment == segments.last[bar]))
+    bar, is_end = problem.segments.bar[segment], problem.segments.is_bar_end(segment, t)
     return is_end | (not problem.at_nodes) | ~problem.structure.frame.is_beam[bar]
 
 

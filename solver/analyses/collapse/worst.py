@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.analyses.collapse.cells import Rows
 from solver.analyses.collapse.strength import Strength
-from solver.mechanics import cubics
+from solver.mechanics import cubics, polynomials
 from solver.model.arrays import Flags, Floats, Ints, dot, norm
 
 _SAMPLES = np.linspace(0, 1, 9)[1:-1]
@@ -31,15 +31,15 @@ def worst_sections(strength: Strength, bar: Ints, field: Floats) -> Worst:
     t: Floats = np.tile(_SAMPLES, len(curved))
     heights = 0 * t
     for _ in range(3 * bool(len(own))):  # from each sample, uphill to the peak of its own tangent
-        normals = strength.tangents(bar[own], cubics.value(field[own], t[:, None]))
+        normals = strength.tangents(bar[own], polynomials.value(field[own], t[:, None]))
         pressure = np.einsum("pi,pik->pk", normals, field[own])
         t = cubics.peak(pressure, np.maximum(t - 0.13, 0.0), np.minimum(t + 0.13, 1.0))
-        heights = cubics.value(pressure, t)
+        heights = polynomials.value(pressure, t)
     heights = np.where((t > 1e-6) & (t < 1 - 1e-6), heights, -1.0).reshape(-1, len(_SAMPLES))
     peaks = np.flatnonzero(heights.max(axis=1) > 0)
     segment = np.concatenate([every, every, curved[peaks]])
     t = np.concatenate([0.0 * every, 1.0 + 0 * every, t.reshape(heights.shape)[peaks, heights[peaks].argmax(axis=1)]])
-    points = cubics.value(field[segment], t[:, None])
+    points = polynomials.value(field[segment], t[:, None])
     normals = strength.tangents(bar[segment], points)
     return Worst(segment, t, normals, dot(normals, points))
 

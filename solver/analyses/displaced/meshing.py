@@ -50,7 +50,6 @@ class Demand:
 
     def __init__(self, structure: Structure) -> None:
         self._structure, count = structure, len(structure.counts)
-        self._first = np.flatnonzero(changes(structure.bar))
         self._needed, self._is_steep = np.ones(count), np.ones(count, dtype=bool)
         self.slackens = np.zeros(count, dtype=bool)
 
@@ -99,16 +98,15 @@ class Demand:
         tension = np.maximum(state.basic[:, N], 1e-12 / stretch[self._structure.bar])
         turning = self._sum(across / tension)
         sag = turning**2 / (12 * stretch * self._most(tension))  # over the elastic flexibility
-        least = np.array([bar.divisions or 1 for bar in elastic.model.bars.values()])
         needs = [
             40 * np.sqrt(sag / (1 + sag)),
             np.minimum(turning, np.pi) / _CABLE_TURN,
-            np.maximum(least, _LEAST_IN_CABLE),
+            np.maximum(elastic.divisions, _LEAST_IN_CABLE),
         ]
         return np.where((sag > 1e-4) | ~self._is_steep, np.max(needs, axis=0), 1)
 
     def _sum(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self._first)
+        return np.add.reduceat(values, self._structure.first)
 
     def _most(self, values: np.ndarray) -> np.ndarray:
-        return np.maximum.reduceat(values, self._first)
+        return np.maximum.reduceat(values, self._structure.first)

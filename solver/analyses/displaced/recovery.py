@@ -16,7 +16,7 @@ from solver.mechanics.corotational import bend_weights
 from solver.mechanics.loading import loading
 from solver.mechanics.shapes import Shape, drawn_points, places
 from solver.mechanics.spans import Field
-from solver.model.arrays import Floats, changes, dot, norm
+from solver.model.arrays import Floats, dot, norm
 from solver.model.errors import NoAnswerError
 
 
@@ -86,7 +86,7 @@ def _curves(state: State, cubics: Floats) -> Floats:
 def _across(state: State) -> Floats:
     """Each bar's y and z, square to the line between its displaced ends."""
     structure, frame = state.structure, state.structure.elastic.frame
-    first, shifts = np.flatnonzero(changes(structure.bar)), state.deformed.shifts
+    first, shifts = structure.first, state.deformed.shifts
     chord = frame.ends[:, 1] + shifts[first + structure.counts - 1, 1] - frame.ends[:, 0] - shifts[first, 0]
     middle = first + structure.counts // 2
     chord = np.where(norm(chord)[:, None] > 1e-6 * frame.length[:, None], chord, state.deformed.chord[middle])

@@ -58,6 +58,7 @@ class Structure:
         frame, model, restraints = elastic.frame, elastic.model, elastic.restraints
         self.elastic, self.load_set, self.cuts, self.bar = elastic, load_set, cuts, cuts[0]
         self.counts, self.mesh = np.bincount(self.bar), (mesh := frame.divided(cuts))
+        self.first = np.cumsum(self.counts) - self.counts  # the element that starts each bar
         self.elements, self.joints = Elements(mesh, elastic.rigidities.compliance[self.bar]), (joints := Joints(mesh))
         self.links = Links(model, frame, restraints, joints.size) if restraints.links.shape[0] else None
         self.at_ends = freedoms(6 * joints.port, 6).reshape(-1, 12)

@@ -13,7 +13,7 @@ from solver.mechanics.eigenvalues import lowest_roots
 from solver.mechanics.factorisation import factorise
 from solver.mechanics.masses import Masses, element_masses
 from solver.mechanics.spans import VY, VZ, N, T
-from solver.model.arrays import Flags, Floats, Ints, changes
+from solver.model.arrays import Flags, Floats, Ints
 from solver.model.errors import NoAnswerError
 
 _MOST_IN_CABLE = 512
@@ -58,7 +58,7 @@ def vibration(point: Point, masses: Masses, count: int, is_lumped: bool, alive: 
         squares, vectors = np.sort(squares), vectors[:, np.argsort(squares)]
     motions = np.array([state.motion(vector) for vector in vectors.T]).reshape(-1, structure.joints.ports, 6)
     ends = motions.reshape(len(motions), 6 * structure.joints.ports)[:, structure.at_ends].swapaxes(0, 1)
-    shares = np.add.reduceat((ends @ blocks * ends).sum(axis=2), np.flatnonzero(changes(structure.bar))).T
+    shares = np.add.reduceat((ends @ blocks * ends).sum(axis=2), structure.first).T
     return Vibration(squares, motions, on_ports, shares)
 
 
@@ -73,10 +73,9 @@ def counts_for(point: Point, masses: Masses, square: float, is_lumped: bool, sta
     beams = np.maximum(straight * np.minimum(straight, 1.0) / 0.1, bent / 0.7)
     if is_lumped:
         beams = np.maximum(beams, 25 * np.sqrt(bent * np.minimum(bent / 1.9, 1.0) ** 4))
-    tension = np.add.reduceat(point.state.basic[:, N], np.flatnonzero(changes(structure.bar))) / structure.counts
+    tension = np.add.reduceat(point.state.basic[:, N], structure.first) / structure.counts
     waves = frame.length * np.sqrt(inertia / np.where(tension > 0, tension, np.inf))
-    least = np.array([bar.divisions or 1 for bar in elastic.model.bars.values()])
-    cables = np.clip(np.maximum(waves / 0.1, least), 4, _MOST_IN_CABLE) * (
+    cables = np.clip(np.maximum(waves / 0.1, elastic.divisions), 4, _MOST_IN_CABLE) * (
         frame.is_cable & (inertia > 0) & ~stays_whole
     )
     return np.where(frame.is_beam, np.clip(beams, 1, MOST_ELEMENTS), np.maximum(cables, 1))

@@ -113,12 +113,13 @@ def balance(applied: Applied, geometric: Geometric | None = None, slack: Flags |
             if geometric and factors.negatives():
                 raise BuckledError("")
             return State(applied, motion, basic, now, geometric, scale)
-        step = system.free @ factors.solve(rest)
+        correction = factors.solve(rest)
+        step = system.free @ correction
         if stalled >= 8:
             break
         change = system.basic_forces(step)
         share = (
-            _step_length(applied, step, change, tension, now, rest @ factors.solve(rest))
+            _step_length(applied, step, change, tension, now, rest @ correction)
             if slack is None and count and system.mesh.is_cable.any()
             else 1.0
         )

@@ -34,5 +34,6 @@ def element_counts(elastic: Elastic, force: Floats, error: float) -> Ints:
     in_shear = force * np.maximum(rigidities.compliance[:, VY, VY], rigidities.compliance[:, VZ, VZ])
     waves = frame.length * np.sqrt(force * (1 + in_shear) / rigidities.bending)
     needed = waves * np.maximum((720 * error) ** -0.25, np.sqrt(in_shear / (12 * error)))
-    least = np.array([bar.divisions or 1 for bar in elastic.model.bars.values()])
-    return np.where(frame.is_beam, np.clip(np.ceil(np.maximum(needed, least)), 1, MOST_ELEMENTS), 1).astype(int)
+    return np.where(frame.is_beam, np.clip(np.ceil(np.maximum(needed, elastic.divisions)), 1, MOST_ELEMENTS), 1).astype(
+        int
+    )

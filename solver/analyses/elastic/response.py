@@ -10,7 +10,7 @@ import numpy as np
 from solver.analyses.elastic.curves import displaced_shape, global_curves
 from solver.analyses.elastic.equilibrium import State, checked_imbalance
 from solver.analyses.elastic.stresses import stress_range, stress_ratios
-from solver.analyses.result import Exhibit, Forces, LoadResult, for_load, frozen, rows
+from solver.analyses.result import Exhibit, Forces, LoadResult, by_node, for_load, frozen, rows
 from solver.mechanics import elements, polynomials, statics
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
@@ -96,7 +96,7 @@ class Response(LoadResult):
             )
             for index, bar in enumerate(found["bars"].values()):
                 bar["stations"] = sections[index * len(shares) : (index + 1) * len(shares)]
-        displacements = dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True))
+        displacements = by_node(self.frame, self.shape)
         return {"displacements": displacements, **found, "slack": list(self.slack), "imbalance": self.imbalance}
 
     def exhibits(self, name: str, units: Units) -> list[Exhibit]:

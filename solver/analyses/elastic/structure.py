@@ -35,6 +35,11 @@ class Elastic:
         """The force at which each bar would buckle between pinned ends."""
         return np.pi**2 * self.rigidities.bending / self.frame.length**2
 
+    @cached_property
+    def divisions(self) -> Ints:
+        """The fewest elements that each bar asks for."""
+        return np.array([bar.divisions or 1 for bar in self.model.bars.values()])
+
     def meshed(self, counts: Ints) -> System:
         return (
             self.whole

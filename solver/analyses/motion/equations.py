@@ -103,7 +103,7 @@ class Equations:
         self.is_place = np.arange(layout.size) < layout.physical
         self.is_place[[runner.own[0] for runner in self.runners]] = True
         self.residual(np.zeros(layout.size), None)
-        values = np.concatenate(self._values([group.force for _, group in self.groups], inertia))
+        values = np.concatenate(self._values(self.element_forces(), inertia))
         diagonal = np.bincount(self._rows, values * (self._rows == self._columns), layout.size) / self.arm**2
         self.stiffest, self._usual = float(diagonal.max()), float(np.median(diagonal[diagonal > 0]))
         diagonal = (
@@ -127,6 +127,10 @@ class Equations:
             found[runner.freedoms] += runner.residual(u)
         return found
 
+    def element_forces(self) -> list[np.ndarray]:
+        """By group, in the last state."""
+        return [group.force for _, group in self.groups]
+
     def solve(self, side: Floats, stiffening: list[np.ndarray], inertia: float) -> Floats | None:
         self.pattern = self._pattern(tuple([runner.index for runner in self.runners]))
         sliding = [runner.tangent(self._usual) for runner in self.runners]
@@ -134,7 +138,7 @@ class Equations:
 
     def free_motion(self, inertia: float) -> Floats | None:
         """A motion that the last state does not resist, if there is one."""
-        every, stiffening = np.arange(self.layout.size), [group.force for _, group in self.groups]
+        every, stiffening = np.arange(self.layout.size), self.element_forces()
         values = self._values(stiffening, inertia) + [runner.tangent(self._usual) for runner in self.runners]
         trace = 1e-14 * np.where(self.is_place, 1, -1) / self.scale**2
         pattern, motion = self._new_pattern((), every), np.random.default_rng(0).uniform(1, 2, len(every)) * self.scale

@@ -18,6 +18,9 @@ class Static:
     def take(self, step: Floats, dt: float) -> None:
         """Accepts the step."""
 
+    def coast(self, freedoms: slice, velocity: Floats) -> None:
+        """Lets these freedoms go on at their part of that velocity, with no acceleration."""
+
 
 class Instant(Static):
     """So short a time that only what has no mass can move. It finds the first acceleration."""
@@ -63,3 +66,6 @@ class GeneralizedAlpha(Static):
 
     def take(self, step: Floats, dt: float) -> None:
         self.before, self.rates = self.rates, self._old @ self.rates + self._new * step
+
+    def coast(self, freedoms: slice, velocity: Floats) -> None:
+        self.rates[0, freedoms], self.rates[1:, freedoms] = velocity[freedoms], 0.0

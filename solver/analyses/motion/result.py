@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.analyses.result import Curve, Exhibit, Film, Forces, LoadResult, Table, for_load, rows
+from solver.analyses.result import Curve, Exhibit, Film, Forces, LoadResult, Table, by_node, for_load
 from solver.mechanics.frame import Frame
 from solver.model.arrays import Floats, norm
 from solver.model.errors import coordinates
@@ -47,7 +47,7 @@ class Motion(LoadResult):
             "sections": {name: listed(own) for name, own in self.sections.items()},
             "energy": listed(self.energy),
             "energy_error": self.energy_error,
-            "displacements": dict(zip(self.frame.node_names, rows(self.film.shapes[-1].nodes, FREEDOMS), strict=True)),
+            "displacements": by_node(self.frame, self.film.shapes[-1]),
             **self.forces.to_dict(self.frame),
         }
 

@@ -113,7 +113,7 @@ def _jerk(stepper: Stepper, dt: float) -> None:
     if moved.any() or (gain @ loads.forces).any():
         side = equations.residual(stepper.u + moved, strains) - equations.residual(stepper.u, strains)
         side += equations.mass @ moved / instant**2 - gain @ loads.forces
-        others = equations.solve(side, [group.force for _, group in equations.groups], instant**-2)
+        others = equations.solve(side, equations.element_forces(), instant**-2)
         velocity = stepper.integrator.rates[0] = (
             (moved - (0.0 if others is None else others)) * equations.is_place / instant
         )

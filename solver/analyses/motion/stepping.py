@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.analyses.motion.equations import Equations
-from solver.analyses.motion.integrators import GeneralizedAlpha, Static
+from solver.analyses.motion.integrators import Static
 from solver.model.arrays import Floats
 
 _RESIDUAL, _ROUND_OFF, _CORRECTION = 1e-7, 1e-14, 1e-6
@@ -29,7 +29,7 @@ class Stepper:
         self.integrator, self.settling, self._damping = Static(size), 0.0, damping
         self.time, self.levels, self.u = 0.0, np.zeros(len(equations.loads.is_force)), np.zeros(size)
         equations.residual(self.u, equations.loads.strains[-1])  # only prestress stiffens a straight cable
-        self._stiffening = [group.force for _, group in equations.groups]
+        self._stiffening = equations.element_forces()
         self.residual, self.felt = equations.residual(self.u, None), np.zeros(size)  # the second is A + cV
         self._applied, self._outside, self._force = np.zeros(size), np.zeros(size), 0.0
         self._strained = np.zeros((2, len(equations.layout.bar), 2))
@@ -91,7 +91,7 @@ class Stepper:
         self._judge(step, foreseen)
 
         self.u, self.residual, self.felt = self.u + step, residual, factor * step + rest
-        self._stiffening = [group.force for _, group in equations.groups]
+        self._stiffening = equations.element_forces()
         self._account(step, applied, strains, dt)
         rate = step * equations.is_place / dt
         self._calm(before, rate)
@@ -102,9 +102,8 @@ class Stepper:
         """A corner strikes its slider. Left in the acceleration, the blow would ring on and throw the slider about."""
         runners = self.equations.runners
         struck = {runner.node for runner, step in zip(runners, before, strict=True) if runner.has_rounded(step)}
-        for node in (struck | self._struck) if isinstance(self.integrator, GeneralizedAlpha) else ():
-            own = slice(3 * node, 3 * node + 2)
-            self.integrator.rates[0, own], self.integrator.rates[1:, own] = rate[own], 0.0
+        for node in struck | self._struck:
+            self.integrator.coast(slice(3 * node, 3 * node + 2), rate)
         self._struck = struck
 
     def _newton(self, step: Floats, factor: float, side: Floats, strains: Floats | None) -> tuple[Floats, Floats]:
@@ -136,7 +135,7 @@ class Stepper:
         raise StalledError("lost")
 
     def _largest_force(self) -> float:
-        return max([float(np.abs(force).max()) for force in (group.force for _, group in self.equations.groups)])
+        return max([float(np.abs(force).max()) for force in self.equations.element_forces()])
 
     def _tolerance_met(self, u: Floats, residual: Floats, correction: Floats, factor: float) -> float:
         """The force that counts as none, if the residual is below it; else zero."""

@@ -6,20 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from solver.analyses.result import Curve, Exhibit, Forces, Hinge, LoadResult, for_load, rows
+from solver.analyses.result import (
+    Curve,
+    Exhibit,
+    FactorResult,
+    Forces,
+    Hinge,
+    by_node,
+    for_load,
+    load_path,
+)
 from solver.mechanics.frame import Frame
 from solver.mechanics.shapes import Shape
 from solver.model.arrays import Floats
 from solver.model.errors import coordinates, counted, some
-from solver.model.freedoms import FREEDOMS
 from solver.model.units import Units
 
 MOST_STAGES = 40
 
 
 @dataclass(frozen=True)
-class Pushover(LoadResult):
-    load_factor: float
+class Pushover(FactorResult):
     hinges: tuple[Hinge, ...]  # in order, with their plastic deformations at the peak
     formed: tuple[float, ...]  # the load factor of each
     unloaded: tuple[bool, ...]
@@ -34,10 +41,6 @@ class Pushover(LoadResult):
     forces: Forces = field(repr=False)
 
     @property
-    def reserve(self) -> float:
-        return self.load_factor
-
-    @property
     def events(self) -> list[dict[str, Any]]:
         every = zip(self.formed, self.hinges, self.unloaded, strict=True)
         return [{"load_factor": factor, **hinge.to_dict(), "unloaded": unloaded} for factor, hinge, unloaded in every]
@@ -46,9 +49,8 @@ class Pushover(LoadResult):
         return {
             "load_factor": self.load_factor,
             "events": self.events,
-            "path": rows(self.path, ("displacement", "load_factor")),
-            "watched": dict(zip(("xyz", "direction"), (each.tolist() for each in self.watched), strict=True)),
-            "displacements": dict(zip(self.frame.node_names, rows(self.shape.nodes, FREEDOMS), strict=True)),
+            **load_path(self.path, self.watched),
+            "displacements": by_node(self.frame, self.shape),
             **self.forces.to_dict(self.frame),
         }
 
